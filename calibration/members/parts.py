@@ -41,7 +41,12 @@ class Product(NamedTuple):
 
     symbols: tuple[str, ...]
     resists: bool
-    is_load: bool
+    nominal: str
+    """Of a load, the parameter that holds its nominal effect."""
+
+    @property
+    def is_load(self) -> bool:
+        return bool(self.nominal)
 
 
 @dataclass
@@ -61,6 +66,8 @@ class Parts:
     symbols: dict[str, str] = field(default_factory=dict)
     """By role."""
     parameters: dict[str, Array] = field(default_factory=dict)
+    nominals: dict[str, str] = field(default_factory=dict)
+    """The parameter of each load."""
     products: list[Product] = field(default_factory=list)
     """Of a plain resistance only."""
 
@@ -84,6 +91,7 @@ class Parts:
     def load(self, name: str) -> Term:
         """Q·X·Θ."""
         term = self.parameter(self.values.loads[name])
+        self.nominals[name] = list(self.parameters)[-1]
         if name in self.acting_loads:
             term = term * self.random(name, self.study.acting(name, self.leading))
             if model := self.study.loads[name].model:
@@ -99,4 +107,4 @@ class Parts:
     def product(self, role: str, resists: bool) -> None:
         """Note that the variable of this role, with its model uncertainty, is a term of the limit state."""
         if symbols := tuple(self.symbols[one] for one in (role, model_of(role)) if one in self.symbols):
-            self.products.append(Product(symbols, resists, role in self.study.loads))
+            self.products.append(Product(symbols, resists, self.nominals.get(role, "")))
