@@ -1,81 +1,70 @@
-"""The optimum of the transform "full" from few FORM runs, for a page that must answer at once.
+"""The optimum without Ipopt, for a page that must answer at once.
 
-The cost is searched on polynomials through the runs. An answer counts when real runs show a higher cost just before
-it and just after it. Every other cell goes the long way, by `numerical`.
+The scan is that of `numerical`. The minimum is sought on a polynomial through the scan's prices, and counts if real
+costs on both sides agree. Where they do not, as at a corner, the bracket is narrowed as `numerical` does it.
 """
 
-from dataclasses import dataclass, fields, replace
-
 import numpy as np
-from numpy.polynomial import chebyshev
+from numpy.polynomial import polynomial
 
 from calibration.arrays import Array
 from calibration.optimum.cells import Cells
 from calibration.optimum.costs import CODE, Optimum, reduced_cost
-from calibration.optimum.numerical import by_secants, numerical
+from calibration.optimum.narrowing import is_minimum, narrowed
+from calibration.optimum.scan import Scan
 from calibration.optimum.transforms import Factors
-from calibration.probability.normal import pf_of
-from calibration.progress import Progress
-from calibration.status import OK
-from calibration.study.sweep_section import HIGHEST_BETA
+from calibration.probability.normal import log_density, pf_of
+from calibration.status import NOT_CONVERGED, OK
 
-_NODES = chebyshev.chebpts1(24)
-_SETTLED = 1e-4  # The last coefficients of a polynomial that describes its curve.
-_NEAR = 1e-3  # The minimum is shown to lie this near, in β.
-
-
-@dataclass(frozen=True)
-class _Interpolated(Cells):
-    live_shares: Array
-    """Each has a curve of its own."""
-    coefficients: Array
-    """By degree, then for ln γ_S and ln n₀, then by curve."""
-
-    @classmethod
-    def through_runs(cls, cells: Cells) -> "_Interpolated":
-        shares, first = np.unique(cells.scatter.s_l, return_index=True)
-        betas = np.repeat((_NODES + 1) / 2 * HIGHEST_BETA, len(first))
-        logs = np.log(cells.take(np.tile(first, len(_NODES))).priced_factors(betas))
-        by_node = logs.reshape(2, len(_NODES), -1)
-        coefficients = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1)) @ by_node
-        own = {field.name: getattr(cells, field.name) for field in fields(cells)}
-        return cls(**own, live_shares=shares, coefficients=coefficients.swapaxes(0, 1))
-
-    @property
-    def own_coefficients(self) -> Array:
-        return self.coefficients[:, :, np.searchsorted(self.live_shares, self.scatter.s_l)]
-
-    @property
-    def is_settled(self) -> Array:
-        return np.abs(self.own_coefficients[-2:]).max(axis=(0, 1)) < _SETTLED
-
-    def priced_factors(self, beta: Array) -> tuple[Array, Array]:
-        gamma_s, n0 = np.exp(chebyshev.chebval(2 * beta / HIGHEST_BETA - 1, self.own_coefficients, tensor=False))
-        return gamma_s, n0
+_STENCIL = np.arange(-3, 4)
+_TO_COEFFICIENTS = np.linalg.inv(polynomial.polyvander(_STENCIL, len(_STENCIL) - 1))
+_NEWTON_STEPS = 4
+_REACH = 1e-3  # Of the real costs to either side, in β.
+_CLOSE = 3e-5  # How near the lowest point of their parabola must lie.
 
 
-def interpolated(cells: Cells, cost_ratio: Array, progress: Progress) -> Optimum:
-    if cells.second_moment or not cells.priced_by_factors:
-        return numerical(cells, cost_ratio, progress, by_secants)
-    if cells.highest_beta < HIGHEST_BETA:
-        return numerical(cells, cost_ratio, progress)
-    curves = _Interpolated.through_runs(cells)
-    found = numerical(curves, cost_ratio, progress, by_secants)
-    is_minimum, factors = _confirmed(cells, cost_ratio, found)
-    is_doubtful = ~curves.is_settled | ((found.status == CODE[OK]) & ~is_minimum)
-    if len(again := np.flatnonzero(is_doubtful)):
-        exact = numerical(cells.take(again), cost_ratio[again], progress)
-        found.beta[again], found.status[again], found.held[again] = exact.beta, exact.status, exact.held
-        return found
-    return replace(found, factors=factors)
+def interpolated(cells: Cells, cost_ratio: Array) -> Optimum:
+    scan = Scan.of(cells, cost_ratio)
+    status, held = scan.status.copy(), scan.held.copy()
+    beta = np.select([held, status == CODE[OK]], [scan.grid[0], _on_polynomials(scan, cost_ratio)], np.nan)
+    is_sure, factors = _confirmed(cells, cost_ratio, beta, held)
+    if not len(again := np.flatnonzero((status == CODE[OK]) & ~is_sure)):
+        return Optimum(beta, status, held, factors)
+    beta[again], held[again] = _by_sections(cells.take(again), cost_ratio[again], *scan.brackets(again)), False
+    status[again[np.isnan(beta[again])]] = CODE[NOT_CONVERGED]
+    return Optimum(beta, status, held)
 
 
-def _confirmed(cells: Cells, cost_ratio: Array, found: Optimum) -> tuple[Array, Factors]:
-    """Whether real runs show a minimum at each β, and their factors there."""
-    betas = found.beta + np.array([[-_NEAR], [0], [_NEAR]])
-    around = cells.repeated(3)
-    runs = around.iterative(betas.ravel())
-    prices = around.price(around.price_terms(betas.ravel(), runs)).reshape(betas.shape)
-    before, here, after = reduced_cost(prices, cost_ratio, pf_of(betas))
-    phi, gamma_d, gamma_l = (factor.reshape(betas.shape)[1] for factor in (runs.phi, runs.gamma_d, runs.gamma_l))
-    return (found.held | (before > here)) & (after > here), Factors(phi, gamma_d, gamma_l, cells.scatter.s_l)
+def _on_polynomials(scan: Scan, cost_ratio: Array) -> Array:
+    """Newton's method on p′(β) = (g/k)·ϕ(β), with p through the nearest of the scan's even steps."""
+    cells, (betas, prices) = np.arange(len(cost_ratio)), scan.even_steps
+    beta, step = scan.grid[scan.at], betas[1] - betas[0]
+    middle = np.clip(np.searchsorted(betas, beta), _STENCIL[-1], len(betas) - 1 - _STENCIL[-1])
+    slope = polynomial.polyder(_TO_COEFFICIENTS @ prices[cells, middle + _STENCIL[:, None]]) / step
+    curvature = polynomial.polyder(slope) / step
+    for _ in range(_NEWTON_STEPS):
+        x, saving = (beta - betas[middle]) / step, cost_ratio * np.exp(log_density(beta))
+        first, second = (polynomial.polyval(x, derivative, tensor=False) for derivative in (slope, curvature))
+        beta = np.clip(beta - (first - saving) / (second + beta * saving), *scan.brackets(cells))
+    return beta
+
+
+def _confirmed(cells: Cells, cost_ratio: Array, beta: Array, held: Array) -> tuple[Array, Factors | None]:
+    """Whether real costs show a minimum at each β, and the iterative solution there if the price needed it."""
+    betas, around = (beta + np.array([[-_REACH], [0], [_REACH]])).ravel(), cells.repeated(3)
+    runs = around.iterative(betas) if cells.priced_by_factors else None
+    prices = around.price(around.price_terms(betas, runs))
+    before, here, after = reduced_cost(prices, np.tile(cost_ratio, 3), pf_of(betas)).reshape(3, -1)
+    is_level = _REACH * np.abs(before - after) < 2 * _CLOSE * (before - 2 * here + after)
+    is_sure = np.where(held, after > here, is_level)
+    if runs is None or cells.settings.solution != "iterative":
+        return is_sure, None
+    phi, gamma_d, gamma_l = (factor.reshape(3, -1)[1] for factor in (runs.phi, runs.gamma_d, runs.gamma_l))
+    return is_sure, Factors(phi, gamma_d, gamma_l, cells.scatter.s_l)
+
+
+def _by_sections(cells: Cells, cost_ratio: Array, lowest: Array, highest: Array) -> Array:
+    """Few cuts into many sections, since a price costs by the call. NaN where no minimum is seen."""
+    lowest, highest = narrowed(cells, cost_ratio, lowest, highest, sections=16, cuts=3)
+    beta = (lowest + highest) / 2
+    return np.where(is_minimum(cells, cost_ratio, beta, highest - lowest, np.zeros(len(beta), bool)), beta, np.nan)

@@ -11,8 +11,9 @@ from calibration.optimum.costs import CODE, reduced_cost
 from calibration.probability.normal import pf_of
 from calibration.status import EDGE_OF_SEARCH, NO_DESIGN, NO_OPTIMUM, OK
 
+_STEPS = 120
 # Shares of the range. The first step gives the slope at its start; the last ones close in on β = 1/V_R.
-_SHARES = np.concatenate([[0, 1e-6], np.linspace(0, 1, 121)[1:-1], 1 - np.geomspace(5e-3, 1e-8, 20)])
+_SHARES = np.concatenate([[0, 1e-6], np.linspace(0, 1, _STEPS + 1)[1:-1], 1 - np.geomspace(5e-3, 1e-8, 20)])
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,12 @@ class Scan:
         if floor is None:
             status[held], held[:] = CODE[NO_OPTIMUM], False
         return cls(grid, prices, at, status, held)
+
+    @property
+    def even_steps(self) -> tuple[Array, Array]:
+        """The evenly spaced β's of the grid, and the prices there."""
+        even = np.delete(np.arange(_STEPS + 1), 1)
+        return self.grid[even], self.prices[:, even]
 
     def brackets(self, cells: Array) -> tuple[Array, Array]:
         """The β's between which these cells have their minimum."""

@@ -22,6 +22,7 @@ from calibration.optimum.costs import (
     has_closed_form,
     implied_cost_ratio,
 )
+from calibration.optimum.interpolated import interpolated
 from calibration.probability.normal import pf_of
 from calibration.progress import Progress, part, silent
 from calibration.spelling import choose
@@ -93,7 +94,7 @@ def sweep(study: StudyLike, *, solver: str = "auto", progress: Progress = silent
 
 
 def quick_sweep(study: Study, **changes: Any) -> pd.DataFrame:
-    """As `sweep`, for charts: an optimum of the transform "full" is checked to 0.001 in β, and no solver is named."""
+    """As `sweep`, for charts: an optimum is found to about 1e-4 in β without Ipopt, and no solver is named."""
     return _sweep(study, changes, "interpolated", silent).drop(columns="solver")
 
 
@@ -153,10 +154,11 @@ def _optimum(cells: Cells, aim: Array, way: str, progress: Progress) -> tuple[Op
         return Optimum(aim, np.full(len(aim), CODE[OK]), np.zeros(len(aim), bool)), 0
     if has_closed_form(cells) and way != "ipopt":
         return closed_form(cells, aim), 1
-    from calibration.optimum.interpolated import interpolated
+    if way == "interpolated":
+        return interpolated(cells, aim), 2
     from calibration.optimum.numerical import numerical
 
-    return (interpolated if way == "interpolated" else numerical)(cells, aim, progress), 2
+    return numerical(cells, aim, progress), 2
 
 
 def _solved(cells: Cells, aim: Array, way: str, progress: Progress) -> dict[str, Array]:

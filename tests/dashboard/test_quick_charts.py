@@ -28,6 +28,22 @@ def test_the_quick_search_finds_the_optima_of_ipopt(changes):
         np.testing.assert_allclose(quick[column], long[column], atol=1e-4)
 
 
+@pytest.mark.parametrize("changes", [{"cost": "safety-factor"}, {"alpha_s": "exact"}])
+@pytest.mark.parametrize("resistance", ["weibull", "normal"])
+def test_the_quick_search_takes_the_same_side_where_two_design_points_tie(resistance, changes):
+    bridge = cal.read_study("bridge")
+    study = bridge.replace(
+        resistances={name: one.replace(distribution=resistance) for name, one in bridge.resistances.items()},
+        loads=bridge.loads | {"L": bridge.loads["L"].replace(distribution="frechet", cov=0.5)},
+    )
+    grid = {"resistances": "flexure", "transforms": "full", "load_ratios": [0.25, 0.5], **changes}
+    grid["cost_ratios"] = np.geomspace(2, 2e4, 14)
+    quick, long = quick_sweep(study, **grid), cal.sweep(study, **grid)
+    assert quick["status"].equals(long["status"])
+    np.testing.assert_allclose(quick["beta_target"], long["beta_target"], atol=1e-4)
+    np.testing.assert_allclose(quick["gamma_L_nominal"], long["gamma_L_nominal"], rtol=1e-3)
+
+
 @pytest.mark.parametrize("transform", ["normal", "full"])
 def test_beta_by_separation_is_that_of_a_sweep(transform):
     study, alphas = cal.read_study("bridge"), np.linspace(0.5, 1, 6)
