@@ -35,6 +35,8 @@ def suggestion(given: object, known: Iterable[str]) -> str:
 
 def choose(what: str, given: object, known: Collection[str], aliases: Mapping[str, str] | None = None) -> str:
     """The member of `known` that `given` spells."""
+    if isinstance(given, str) and given in known:
+        return given
     spellings = {fold(alias): name for alias, name in (aliases or {}).items()}
     spellings |= {fold(name): name for name in known}
     if isinstance(given, str) and fold(given) in spellings:

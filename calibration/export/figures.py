@@ -9,7 +9,6 @@ from calibration.codes.rule import Rule
 from calibration.codes.summary import weighted_means
 from calibration.export import charts
 from calibration.export.charts import Chart
-from calibration.status import OK
 from calibration.study.sweep_section import RECOMMENDED_COST_RATIOS
 
 BETA = "Reliability index β"
@@ -21,7 +20,7 @@ NAMES = {
     "gamma_D_nominal": "γ dead",
     "gamma_L_nominal": "γ live",
 }
-_FACTORS = ["phi_nominal", "gamma_D_nominal", "gamma_L_nominal"]
+FACTORS = ["phi_nominal", "gamma_D_nominal", "gamma_L_nominal"]
 _FEW, _MOST_POINTS = 40, 900
 _STEPS_OF_A_ROW = 50
 
@@ -32,18 +31,17 @@ def axis_title(table: pd.DataFrame, column: str) -> str:
 
 def cost_curve(curve: pd.DataFrame, beta: float, total_cost: float) -> Chart:
     """The three costs around the optimum. The cost of failure is drawn on top of C₀, so that one axis serves."""
-    curve = curve[curve["status"] == OK]
     lines = {
-        "total": curve["total_cost"],
-        "initial": curve["initial_cost"],
-        "1 + expected failure": 1 + curve["failure_cost"],
+        "total": curve["total_cost"].to_numpy(),
+        "initial": curve["initial_cost"].to_numpy(),
+        "1 + expected failure": 1 + curve["failure_cost"].to_numpy(),
     }
-    long = pd.concat(lines, names=["series", None]).reset_index(level=0, name="cost")
-    long["beta"] = np.tile(curve["beta"], len(lines))
+    betas, costs = np.tile(curve["beta"], len(lines)), np.concatenate(list(lines.values()))
     found = bool(np.isfinite(total_cost))
-    if found:  # At a low β the cost of failure would dwarf the hollow.
-        long = long[long["cost"] <= 1 + 2.5 * max(total_cost - 1, 0.01)]
-    layer = charts.series(long["beta"], long["cost"], long["series"], (BETA, "Cost over C₀"))
+    # At a low β the cost of failure would dwarf the hollow. A cost that is not known is left out too.
+    shown = costs <= (1 + 2.5 * max(total_cost - 1, 0.01) if found else np.inf)
+    names = np.repeat(list(lines), len(curve))
+    layer = charts.series(betas[shown], costs[shown], names[shown], (BETA, "Cost over C₀"))
     return charts.layered(layer, charts.marker([beta], [total_cost], [f"β = {beta:.2f}"]) if found else [])
 
 
@@ -61,15 +59,14 @@ def beta_against(table: pd.DataFrame, column: str) -> Chart:
 
 
 def factors_by_transform(table: pd.DataFrame) -> Chart:
-    long = table.melt("transform", _FACTORS)
-    labels = long["variable"].map(NAMES)
-    return charts.layered(
-        charts.bars(labels, long["value"], long["transform"].astype(str), ("Nominal factor", "Factor"))
-    )
+    labels = np.repeat([NAMES[key] for key in FACTORS], len(table))
+    values = np.concatenate([table[key] for key in FACTORS])
+    names = list(map(str, table["transform"])) * len(FACTORS)
+    return charts.layered(charts.bars(labels, values, names, ("Nominal factor", "Factor")))
 
 
 def factors_against_load_ratio(table: pd.DataFrame) -> Chart:
-    long = table.melt("load_ratio", _FACTORS)
+    long = table.melt("load_ratio", FACTORS)
     names = long["variable"].map(NAMES)
     titles = (axis_title(table, "load_ratio"), "Nominal factor")
     return charts.layered(charts.series(long["load_ratio"], long["value"], names, titles, mark="joined"))
@@ -89,7 +86,7 @@ def sweep_map(table: pd.DataFrame, column: str, today: pd.DataFrame | None = Non
     titles = (
         axis_title(table, "load_ratio"),
         _TITLES["cost_ratio"],
-        NAMES[column] + " (nominal)" * (column in _FACTORS),
+        NAMES[column] + " (nominal)" * (column in FACTORS),
     )
     edges = sorted({edge for band in RECOMMENDED_COST_RATIOS.values() for edge in band})
     rules, _ = charts.levels({str(edge): edge for edge in edges})

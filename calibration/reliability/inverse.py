@@ -33,6 +33,8 @@ def solve_parameter(
         done = np.abs(miss) <= max(tolerance * 1e-3, 1e-12)
         answer[cases[done]] = theta[done]
         found.put(cases[done], points.take(done))
+        if done.all():
+            break
 
         good = points.converged
         short, beyond = np.where(miss > 0, theta, short), np.where(miss < 0, theta, beyond)

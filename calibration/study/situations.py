@@ -66,7 +66,7 @@ class Situations:
 
     @property
     def statistics(self) -> list[StatisticColumn]:
-        numeric = [name for name in self.frame if self.frame[name].dtype.kind == "f" and "." in name]
+        numeric = [name for name in self.frame if "." in name and self.frame[name].dtype.kind == "f"]
         return list(filter(None, map(self.vocabulary.statistic, numeric)))
 
     @property
