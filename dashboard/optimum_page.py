@@ -17,29 +17,19 @@ from calibration.dashboard.display import (
     say,
     table,
 )
+from calibration.dashboard.optimum_case import Case
 from calibration.dashboard.optimum_controls import controls, sweepable
 
-from calibration.codes.placement import implied_cost_ratios, todays_betas
-from calibration.errors import InputError
 from calibration.export import figures
 from calibration.export.results import bundle_of
-from calibration.members.members import Members
-from calibration.members.methods import CHECKING
-from calibration.optimum.cells import nominal_ratio
 from calibration.optimum.choice import case_of, choice_warnings, without_choice
-from calibration.optimum.curve import beta_by_separation, cost_curve
-from calibration.optimum.sweep import central_cell, quick_sweep, sweep, with_sweep
+from calibration.optimum.sweep import sweep
 from calibration.optimum.targets import life_cycle_target, life_safety_target, tabled_targets
 from calibration.status import OK
 from calibration.study import oversights
 from calibration.study.study import Study
-from calibration.study.sweep_section import TRANSFORMS, USUAL_COST_RATIO, Chosen
+from calibration.study.sweep_section import Chosen
 
-_MAP_RATIOS = np.linspace(0, 5, 11)
-_RATIOS = np.union1d(_MAP_RATIOS, [0.25, 0.75, 1.25])  # The lines bend most at small load ratios.
-_TODAYS_RATIOS = np.arange(0.25, 5, 0.5)
-_ALPHAS = np.linspace(0.5, 1, 6)
-_COST_RATIOS = np.geomspace(2, 2e4, 13)
 _WHY = {
     "no-optimum": "Here the total cost has no minimum: more safety does not pay at this g/k, or this cost model fails.",
     "no-design": (
@@ -50,7 +40,7 @@ _WHY = {
 
 def left_out(study: Study) -> list[str]:
     """What the study has, and the cost optimum of one resistance under D + L does not."""
-    relieves = study.situations and (study.situations.frame[list(study.loads)] < 0).any(axis=None)
+    relieves = study.situations and any(study.situations.frame[name].to_numpy().min() < 0 for name in study.loads)
     parts = {
         "members by formula": study.members,
         "relieving loads": relieves,
@@ -69,68 +59,40 @@ def show() -> None:
         )
         return
     study = sweepable(state.study())
-    cell, plain = case_of(study), without_choice(study)
     with st.container(), guarded():
-        _results(study, plain, cell)
+        _results(study)
     let_charts_draw()
     with st.sidebar:  # After the charts, since the browser shows a moved slider by itself.
         controls(study)
     _other_targets(study)
     with guarded():
-        _table(study, plain)
+        _table(study, without_choice(study))
 
 
-def _results(study: Study, plain: Study, cell: Chosen) -> None:
-    """All is computed before anything is sent, so that the browser draws once and not chart by chart."""
-    assert cell.resistance and cell.transform
-    bare = _without_code(plain)
-    view = with_sweep(bare, central_cell(study) | {"beta_achieved": True})
-    grid = _grid(bare, cell)
-    by_cost = grid[grid["load_ratio"] == cell.load_ratio]
-    if cell.cost_ratio:
-        by_ratio = grid[grid["cost_ratio"] == cell.cost_ratio]
-    else:
-        by_ratio = sweep(view, load_ratios=grid["load_ratio"].unique())
-    found = by_ratio[by_ratio["load_ratio"] == cell.load_ratio]
-    row, by_ratio = found.iloc[0], by_ratio[by_ratio["load_ratio"] <= _RATIOS[-1]]
-
-    cost_ratio = row["cost_ratio"] if np.isfinite(row["cost_ratio"]) else USUAL_COST_RATIO
-    betas = np.arange(0, np.fmax(6, row["beta_target"] + 2), 0.05)
-    curve = cost_curve(view, row["load_ratio"], cost_ratio, betas=betas)
-    by_alpha = beta_by_separation(view, cell.resistance, cell.transform, row["load_ratio"], cost_ratio, _ALPHAS)
-    by_transform, today = _by_transform(view, cell, found), _todays_code(plain, view, cell)
-    drawn = {
-        "*{The optimum}, in units of the initial cost C_{0}": figures.cost_curve(
-            curve, row["beta_target"], row["total_cost"]
-        ),
-        "*{β against the load ratio}": figures.beta_against(by_ratio, "load_ratio"),
-        "*{β against the cost ratio} g/k": figures.beta_against(by_cost, "cost_ratio"),
-        "*{β against the separation factor} α_{S}, with the load-factor cost": figures.beta_against(
-            by_alpha, "alpha_s"
-        ),
-        "*{Nominal factors by transform}": figures.factors_by_transform(by_transform),
-    }
-    with st.container():
-        _headline(row, study, cell)
+def _results(study: Study) -> None:
+    """The quickest parts go first, so that the browser draws them while the others are computed."""
+    top, charts = st.container(), st.container(key="wrapping")
+    cost, load_ratio, cost_ratio, separation, factors, map_ = (place for _ in range(3) for place in charts.columns(2))
+    cell = case_of(study)
+    case = Case.of(study, cell)
+    with load_ratio:
+        chart(case.against_load_ratio(), "*{β against the load ratio}")
+    with cost_ratio:
+        chart(case.against_cost_ratio(), "*{β against the cost ratio} g/k")
+    with separation:
+        chart(case.against_separation(), "*{β against the separation factor} α_{S}, with the load-factor cost")
+    with top:
+        _headline(case, cell)
         _what_is_saved(study, cell)
-        if cell.target_beta is not None and row["status"] == OK and np.isnan(row["cost_ratio"]):
-            notice(f"No g/k makes this β the optimum. The charts of the cost are for g/k = {cost_ratio:g}.")
+        if cell.target_beta is not None and case.row["status"] == OK and np.isnan(case.row["cost_ratio"]):
+            notice(f"No g/k makes this β the optimum. The charts of the cost are for g/k = {case.cost_ratio:g}.")
         _what_is_left_out(study, cell)
-    charts = st.container(key="wrapping")
-    places = [place for _ in range(3) for place in charts.columns(2)]
-    for place, (caption, figure) in zip(places, drawn.items(), strict=False):
-        with place:
-            chart(figure, caption)
-    if failed := [f"{one.transform} ({one.status})" for one in by_transform.itertuples() if one.status != OK]:
-        with places[4]:
-            explain("No factors: @.", ", ".join(failed))
-    with places[5], guarded():
-        _map(grid[grid["cost_ratio"].isin(_COST_RATIOS) & grid["load_ratio"].isin(_MAP_RATIOS)], today)
-
-
-def _without_code(study: Study) -> Study:
-    """The code plays no part in an optimum, and its situations would be checked again with each changed copy."""
-    return study.replace(code=None, fit=None, members=None, vary=None, report=None)
+    with cost:
+        chart(case.cost_curve(), "*{The optimum}, in units of the initial cost C_{0}")
+    with map_, guarded():
+        _map(case, case.todays_code(without_choice(study)))
+    with factors:
+        _factors_by_transform(case)
 
 
 def _what_is_left_out(study: Study, cell: Chosen) -> None:
@@ -144,19 +106,6 @@ def _what_is_left_out(study: Study, cell: Chosen) -> None:
         notice('The correlations count in the β achieved and in the transform "full", but in no other transform.')
 
 
-def _grid(study: Study, cell: Chosen) -> pd.DataFrame:
-    """One sweep holds the case, both lines through it and the map."""
-    changes = {
-        "resistances": cell.resistance,
-        "transforms": cell.transform,
-        "alpha_s": cell.alpha_s,
-        "load_ratios": np.union1d(_RATIOS, [cell.load_ratio or 0]).tolist(),
-        "cost_ratios": np.union1d(_COST_RATIOS, [cell.cost_ratio or USUAL_COST_RATIO]).tolist(),
-        "beta_achieved": True,
-    }
-    return state.remembered("grid", (study, changes), lambda: quick_sweep(study, **changes))
-
-
 def _what_is_saved(study: Study, cell: Chosen) -> None:
     if study is not state.study():
         explain("The study has no cost ratios of its own. Choose a case in the sidebar to save it there.")
@@ -167,7 +116,8 @@ def _what_is_saved(study: Study, cell: Chosen) -> None:
         notice(text)
 
 
-def _headline(row: pd.Series, study: Study, cell: Chosen) -> None:
+def _headline(case: Case, cell: Chosen) -> None:
+    row, study = case.row, case.view
     if row["status"] != OK:
         notice(_WHY.get(row["status"], f"There is no result here: {row['status']}."))
         return
@@ -186,7 +136,7 @@ def _headline(row: pd.Series, study: Study, cell: Chosen) -> None:
         "Under the study's distributions they achieve *{β = @} by FORM@@. The nominal safety factor is @; the cost "
         "model is @.",
         f"{row['beta_achieved']:.2f}",
-        f" ({exact:.2f} by integration)" if np.isfinite(exact := _exact_beta(row, study)) else "",
+        f" ({exact:.2f} by integration)" if np.isfinite(exact := case.exact_beta()) else "",
         ', and the transform "full" would reach the target' * bool(row["beta_achieved"] < row["beta_target"] - 0.05),
         f"{row['nominal_safety_factor']:.2f}",
         row["cost"],
@@ -200,45 +150,21 @@ def _headline(row: pd.Series, study: Study, cell: Chosen) -> None:
     )
 
 
-def _exact_beta(row: pd.Series, study: Study) -> float:
-    """Of the member that the row's factors design."""
-    ratio = nominal_ratio(study, np.array([row["load_ratio"]]))
-    resistance = np.array([list(study.resistances).index(row["resistance"])])
-    member = Members.plain(study, resistance, dict(zip(study.swept_loads, (np.ones(1), ratio), strict=True)))
-    size = (row["gamma_D_nominal"] + row["gamma_L_nominal"] * ratio) / row["phi_nominal"]
-    return float(member.betas(size, CHECKING).beta[0])
+def _factors_by_transform(case: Case) -> None:
+    rows = case.by_transform()
+    chart(figures.factors_by_transform(rows), "*{Nominal factors by transform}")
+    statuses = zip(rows["transform"], rows["status"], strict=True)
+    if failed := [f"{transform} ({status})" for transform, status in statuses if status != OK]:
+        explain("No factors: @.", ", ".join(failed))
 
 
-def _by_transform(view: Study, cell: Chosen, known: pd.DataFrame) -> pd.DataFrame:
-    assert view.sweep
-    others = [t for t in TRANSFORMS if t != cell.transform and (t != "full" or view.sweep.solution == "iterative")]
-    rows = pd.concat([known, quick_sweep(view, transforms=others, beta_achieved=False)])
-    return rows.astype({"transform": str}).sort_values("transform", key=lambda names: names.map(TRANSFORMS.index))
-
-
-def _todays_code(plain: Study, view: Study, cell: Chosen) -> pd.DataFrame | None:
-    assert cell.resistance and cell.transform
-    resistance = cell.resistance
-    if not plain.code or resistance not in plain.code.resistance_factors:
-        return None
-    try:
-        beta = state.remembered(
-            "today's β", (plain, resistance), lambda: todays_betas(plain, resistance, _TODAYS_RATIOS)
-        )
-        return implied_cost_ratios(view, resistance, cell.transform, _TODAYS_RATIOS, beta)
-    except InputError:  # The code gives no design for these two loads alone; its own page says more.
-        return None
-
-
-def _map(grid: pd.DataFrame, today: pd.DataFrame | None) -> None:
-    place = st.container()
+def _map(case: Case, today: pd.DataFrame | None) -> None:
     options: dict[str, Any] = state.kept("map", "beta_target", figures.NAMES)
-    column = st.radio("Map of", format_func=figures.NAMES.__getitem__, horizontal=True, **options)
-    with place:
-        chart(figures.sweep_map(grid, column, today), "*{Map} over load ratio × g/k")
+    chart(case.map(st.session_state["map"], today), "*{Map} over load ratio × g/k")
+    st.radio("Map of", format_func=figures.NAMES.__getitem__, horizontal=True, **options)
     text = "Dashed: Lee & Shin recommend g/k from 15 to 50, or to 100 where the statistics are thin."
-    if today is not None and today["cost_ratio"].notna().any():
-        span = " to ".join(f"{value:,.3g}" for value in today["cost_ratio"].agg(["min", "max"]))
+    if today is not None and len(implied := today["cost_ratio"].dropna()):
+        span = f"{implied.min():,.3g} to {implied.max():,.3g}"
         text += f" Dots: the g/k for which FORM's β of today's code is optimal, {span}."
     explain("@", text)
 
