@@ -1,4 +1,4 @@
-"""The time from a slider's change to the last redrawn chart, in real Chromium, and five users at once."""
+"""The time from a control's change to the last redrawn chart, in real Chromium, and five users at once."""
 
 import argparse
 import math
@@ -13,14 +13,19 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "dashboard"))
 from driver import User, dashboard, launch
 
 STUDIES = ("bridge", "eurocode-6-10")
-SLIDERS = ("Cost ratio", "Load ratio", "alpha_S", "V_L")
-CONTROLS = (*SLIDERS, "typed", "safety-factor")
+SLIDERS = {  # By cost model, those that move a chart.
+    "load-factor": ("Cost ratio", "Load ratio", "alpha_S", "Relative cost", "V_R", "V_L"),
+    "safety-factor": ("Cost ratio", "Load ratio", "Relative cost", "V_R", "V_L"),
+    "exact": ("V_R", "V_L"),
+}
+CONTROLS = (*SLIDERS, "lists", "typed")
 TARGET = "under 0.3 s"
 THERE_AND_BACK = ["ArrowRight"] * 5 + ["ArrowLeft"] * 4
-# From the key press to the frame after the last change within any chart.
+# From the key press or the click to the frame after the last change within any chart.
 WATCH = """() => {
     window.times = {};
-    document.addEventListener("keydown", () => { times.start = performance.now(); times.end = null; }, true);
+    for (const kind of ["keydown", "pointerup"])
+        document.addEventListener(kind, () => { times.start = performance.now(); times.end = null; }, true);
     const drawn = () => requestAnimationFrame(() => { times.end = performance.now(); });
     const clear = CanvasRenderingContext2D.prototype.clearRect;
     CanvasRenderingContext2D.prototype.clearRect = function (...area) {
@@ -34,17 +39,26 @@ WATCH = """() => {
 }"""
 
 
+def last_delay(user: User) -> float:
+    user.page.wait_for_timeout(900)  # Asking the page sooner would take one of the cores from it.
+    user.page.wait_for_function("times.end")
+    user.settle()
+    return float(user.page.evaluate("times.end - times.start") / 1000)
+
+
 def delays_of(user: User, field: Locator, keys: list[str]) -> list[float]:
     delays = []
     for key in keys:
         if key[0].isdigit():
             field.fill(key)
         field.press("Enter" if key[0].isdigit() else key)
-        user.page.wait_for_timeout(900)  # Asking the page sooner would take one of the cores from it.
-        user.page.wait_for_function("times.end")
-        user.settle()
-        delays.append(user.page.evaluate("times.end - times.start") / 1000)
+        delays.append(last_delay(user))
     return delays
+
+
+def choose(user: User, label: str, option: str) -> None:
+    user.page.get_by_role("combobox", name=label).click()
+    user.page.get_by_role("option", name=option, exact=True).click(delay=200)
 
 
 def median(delays: list[float]) -> str:
@@ -56,25 +70,41 @@ def optimum(cov: float) -> float:
     return math.sqrt(a * a + 2 * math.log(50 / a / math.sqrt(2 * math.pi))) - a
 
 
-def time_controls(user: User, study: str, controls: list[str]) -> None:
-    user.page.evaluate(WATCH)
-    sliders = {label: delays_of(user, user.slider(label), THERE_AND_BACK) for label in SLIDERS if label in controls}
-    if len(sliders) == len(SLIDERS):
-        figure(f"{study}: all of four sliders", median([d for delays in sliders.values() for d in delays]), TARGET)
+def time_sliders(user: User, study: str, cost: str) -> None:
+    choose(user, "Cost model", "load-factor" if cost == "exact" else cost)
+    user.settle()
+    if cost == "exact":
+        user.page.get_by_text("by iteration").click()
+        user.settle()
+    sliders = {label: delays_of(user, user.slider(label), THERE_AND_BACK) for label in SLIDERS[cost]}
+    figure(f"{study}: the slowest slider, {cost}", median(max(sliders.values(), key=statistics.median)), TARGET)
     for label, delays in sliders.items():
         figure(f"  {label}", median(delays))
-    if "typed" in controls:
-        user.go("4 Assess and fit")
-        field = user.page.locator('[data-testid="stSidebar"] [data-testid="stTextInput"] input').first
-        delays = delays_of(user, field, ["0.91", "0.92", "0.93", "0.94", "0.95"])
-        figure(f"{study}: a typed factor", median(delays), TARGET)
-    if "safety-factor" in controls:
-        user.go("3 Cost optimum")
-        user.page.get_by_role("combobox", name="Cost model").click()
-        user.page.get_by_role("option", name="safety-factor").click()
-        user.settle()
-        delays = delays_of(user, user.slider("V_L"), THERE_AND_BACK)
-        figure(f"{study}: V_L with the safety-factor cost", median(delays), TARGET)
+
+
+def time_lists(user: User, study: str) -> None:
+    for label, options in (("Transform", ["normal", "full"]), ("Cost model", ["safety-factor", "load-factor"])):
+        delays = []
+        for option in options * 4:
+            choose(user, label, option)
+            delays.append(last_delay(user))
+        figure(f"{study}: the list {label}", median(delays), TARGET)
+
+
+def time_typing(user: User, study: str) -> None:
+    user.go("4 Assess and fit")
+    field = user.page.locator('[data-testid="stSidebar"] [data-testid="stTextInput"] input').first
+    figure(f"{study}: a typed factor", median(delays_of(user, field, ["0.91", "0.92", "0.93", "0.94", "0.95"])), TARGET)
+
+
+def time_control(browser: Browser, url: str, study: str, control: str) -> None:
+    user = User(browser, url, height=768)
+    user.page.evaluate(WATCH)
+    if control in SLIDERS:
+        time_sliders(user, study, control)
+    else:
+        (time_lists if control == "lists" else time_typing)(user, study)
+    user.page.context.close()
 
 
 def five_users(browser: Browser) -> None:
@@ -100,9 +130,8 @@ def main() -> None:
         browser = launch(playwright)
         for study in asked.study or STUDIES:
             with dashboard(study) as url:
-                user = User(browser, url, height=768)
-                time_controls(user, study, asked.control or list(CONTROLS))
-                user.page.context.close()
+                for control in asked.control or CONTROLS:
+                    time_control(browser, url, study, control)
         if not asked.study and not asked.control:
             five_users(browser)
 
