@@ -10,6 +10,8 @@ from calibration.dashboard.display import notice
 from calibration.dashboard.sheets import Sheets, sheets_of, study_of
 
 from calibration.errors import InputError
+from calibration.study.library_use import statistics_in
+from calibration.study.statistics import Statistic
 from calibration.study.study import Study
 
 Places = dict[tuple[str, ...], Any]
@@ -41,6 +43,18 @@ class Editing:
         state.set_pending_edits(False)
         return None
 
+    def outdated_sources(self, section: str) -> list[str]:
+        """The statistics whose numbers were edited under the same source."""
+        before, after = (dict(statistics_in(study, section)) for study in (self.origin, self.study))
+        return [
+            name
+            for name, new in after.items()
+            if (old := before.get(name))
+            and (source := _source(new, self.study))
+            and source == _source(old, self.origin)
+            and any(getattr(new, key) != getattr(old, key) for key in ("distribution", *new.numeric_keys))
+        ]
+
 
 def current() -> Editing:
     """The edits so far, unless another page has changed the study since."""
@@ -59,3 +73,10 @@ def show_error(error: InputError, places: Places) -> None:
 
 def _same(a: Any, b: Any) -> bool:
     return a.equals(b) if isinstance(a, pd.DataFrame) else a == b
+
+
+def _source(statistic: Statistic, study: Study) -> str:
+    """What a reader would take for it. The citation of a library entry owns up to a change by itself."""
+    if statistic.entry and "source" not in statistic.own_keys:
+        return ""
+    return statistic.source or study.source

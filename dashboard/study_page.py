@@ -24,6 +24,7 @@ from calibration.examples import catalogue
 from calibration.spelling import choose
 from calibration.study import oversights
 from calibration.study.code_section import FERRY_BORGES, TURKSTRA
+from calibration.study.member_section import LOAD_EFFECT
 from calibration.study.statistics import KINDS
 from calibration.study.study import Study
 from calibration.study.study_files import read_study, study_bytes, uploaded_study
@@ -61,12 +62,21 @@ def show() -> None:
         if dropped := [key for key in edits.origin.vary if key not in edits.study.vary]:
             notice(f"The parameter study has lost {', '.join(dropped)}: the study has no such input any more.")
     library_picker.cite(edits.study, places)
+    _question_sources(edits, places)
     with places["reference_period",]:
         notices(oversights.of_statistics(edits.study))
     try:
         _try_the_code(edits.study, places)
     except InputError as error:  # A fault of the design rule does not hold the edits back.
         show_error(error, places)
+
+
+def _question_sources(edits: Editing, places: Places) -> None:
+    """A typed number may mend a slip, so the source is left to the user."""
+    for section in (*SECTIONS, LOAD_EFFECT):
+        if names := ", ".join(edits.outdated_sources(section)):
+            with places[section,]:
+                notice(f"The statistics of {names} have changed, but not the source. Unless it still holds, give one.")
 
 
 def _try_the_code(study: Study, places: Places) -> None:

@@ -29,13 +29,17 @@ def citation(study: Study, name: str, statistic: Statistic) -> str:
     return f"{reference(study, name, statistic)} {statistic.entry.description}"
 
 
+def statistics_in(study: Study, section: str) -> Iterator[tuple[str, Statistic]]:
+    """Each with its model uncertainty and its companion, by the names of `Study.statistics`."""
+    owners = {LOAD_EFFECT: study.load_effect} if section == LOAD_EFFECT else getattr(study, section)
+    for name, owner in owners.items():
+        parts = [(f"{name}.{part}", getattr(owner, part, None)) for part in ("model", "companion")]
+        yield from ((key, one) for key, one in [(name, owner), *parts] if one)
+
+
 def taken(study: Study, sections: Sequence[str] = _SECTIONS) -> Iterator[tuple[str, Statistic]]:
     """The statistics that name an entry. A resistance and a load may share a name, so this is no dict."""
-    for section in sections:
-        owners = {LOAD_EFFECT: study.load_effect} if section == LOAD_EFFECT else getattr(study, section)
-        for name, owner in owners.items():
-            parts = [(f"{name}.{part}", getattr(owner, part, None)) for part in ("model", "companion")]
-            yield from ((key, one) for key, one in [(name, owner), *parts] if one and one.entry)
+    return ((name, one) for section in sections for name, one in statistics_in(study, section) if one.entry)
 
 
 def doubts(study: Study) -> Iterator[str]:

@@ -1,5 +1,7 @@
 """Pasted cells, renames, the blank study, uploads of situations, and wind speeds."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -208,6 +210,18 @@ def test_a_deleted_name_leaves_the_parameter_study_and_the_targets():
     assert "has lost resistances.spare.cov" in text_of(app.run())
     assert app.session_state["study"].vary == {"loads.L.cov": (0.3,)}
     assert app.session_state["study"].fit.target_beta == {"R": 3.5}
+
+
+@pytest.mark.parametrize("own", ["A survey.", ""])
+def test_a_statistic_typed_over_under_its_old_source_is_questioned(own):
+    study = blank_study().replace(source="A paper.")
+    app = opened("study_page", study.replace(loads={k: v.replace(source=own) for k, v in study.loads.items()}))
+    sheets = app.session_state["editing"].sheets
+    assert "not the source" not in text_of(app)
+    sheets["loads"] = sheets["loads"].assign(cov=[sheets["loads"]["cov"][0], 0.37])
+    assert re.findall(r"statistics of (\w+) have changed", text_of(app.run())) == ["L"]
+    sheets["loads"] = sheets["loads"].assign(source=["A survey.", "A later survey."])
+    assert "not the source" not in text_of(app.run())
 
 
 def test_an_example_or_a_blank_study_is_listed_at_its_first_edit():
