@@ -21,6 +21,7 @@ Chart = dict[str, Any]
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999", "#B8A800", "#7B5EA7"]
 _GREY = "#8A8A8A"  # Shows on white and on black.
 _LEGEND_LETTERS = 60
+_NOISE = 1e-6
 _DASHES = [[1, 0], [6, 3], [2, 2], [8, 3, 2, 3]]
 
 
@@ -36,6 +37,15 @@ def _legible(part: Any) -> Any:
     if isinstance(part, dict):
         return {key: _legible(item) for key, item in part.items()}
     return [_legible(item) for item in part] if isinstance(part, list) else part
+
+
+def _without_noise(values: Any) -> np.ndarray:
+    """Numbers that differ only by a solver's tolerance are made equal, or the scale would blow that up."""
+    numbers = np.asarray(values, float)
+    known = numbers[np.isfinite(numbers)]
+    if not len(known) or np.ptp(known) > _NOISE * np.abs(known).max():
+        return numbers
+    return np.where(np.isfinite(numbers), float(f"{known[0]:.7g}"), numbers)
 
 
 def _axis(field: str, title: str, log: bool = False, **scale: Any) -> dict[str, Any]:
@@ -77,7 +87,9 @@ def series(
     legend: Sequence[str] | None = None,
 ) -> Chart:
     """Lines, points or both ("joined"), told apart by colour, and plain lines by their dashes too."""
-    data = _data(x=list(x), y=list(y), series=names if isinstance(names, str) else [str(name) for name in names])
+    data = _data(
+        x=list(x), y=_without_noise(y), series=names if isinstance(names, str) else [str(name) for name in names]
+    )
     order = legend or data["values"]["series"].tolist()
     encoding = {
         "x": _axis("x", titles[0], log_x, **({} if mark == "point" else {"nice": False})),
@@ -139,7 +151,11 @@ def heat_map(cells: Mapping[str, Any], titles: tuple[str, str, str]) -> Chart:
         "color": colour,
         "tooltip": [{"field": "z", "type": "quantitative", "title": titles[2], "format": ".3f"}],
     }
-    return {"data": _data(**cells), "mark": {"type": "rect", "aria": False}, "encoding": encoding}
+    return {
+        "data": _data(**{**cells, "z": _without_noise(cells["z"])}),
+        "mark": {"type": "rect", "aria": False},
+        "encoding": encoding,
+    }
 
 
 def bars(labels: Any, values: Any, names: Any, titles: tuple[str, str], *, side_by_side: bool = True) -> Chart:

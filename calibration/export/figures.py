@@ -53,9 +53,11 @@ def beta_against(table: pd.DataFrame, column: str) -> Chart:
     names = np.repeat(list(shown), len(table))
     titles = (axis_title(table, column), BETA)
     mark = "joined" if len(table) == 1 else "line"
-    return charts.layered(
-        charts.series(np.tile(table[column], len(shown)), beta, names, titles, mark=mark, log_x=column == "cost_ratio")
-    )
+    x = np.tile(table[column], len(shown))
+    lines = charts.series(x, beta, names, titles, mark=mark, log_x=column == "cost_ratio")
+    if len(known := beta[np.isfinite(beta)]) and np.ptp(known) < 1e-3:  # A target that the factors reach throughout.
+        lines["encoding"]["y"]["scale"]["domain"] = [round(known[0] + side, 1) for side in (-0.2, 0.2)]
+    return charts.layered(lines)
 
 
 def factors_by_transform(table: pd.DataFrame) -> Chart:

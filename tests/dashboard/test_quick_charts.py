@@ -5,7 +5,7 @@ import pytest
 
 import calibration as cal
 from calibration.codes.rule import Rule
-from calibration.export.figures import beta_of_situations
+from calibration.export.figures import beta_against, beta_of_situations
 from calibration.optimum.curve import beta_by_separation
 from calibration.optimum.sweep import quick_sweep
 
@@ -60,3 +60,10 @@ def test_a_thinned_chart_keeps_the_lowest_and_the_highest_of_each_resistance():
     for name, drawn in points.groupby("label")["x"]:
         own = beta[rule.names == name]
         assert (drawn.min(), drawn.max()) == (own.min(), own.max())
+
+
+def test_a_target_that_is_reached_throughout_is_a_level_line():
+    table = cal.sweep("eurocode-6-10", resistances="steel_bending", transforms="full", target_betas=3.5)
+    chart = beta_against(table, "load_ratio")
+    assert set(chart["datasets"]["layer0"]["y"]) == {3.5}
+    assert chart["layer"][0]["encoding"]["y"]["scale"]["domain"] == [3.3, 3.7]
