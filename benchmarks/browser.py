@@ -13,11 +13,13 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "dashboard"))
 from driver import User, dashboard, launch
 
 STUDIES = ("bridge", "eurocode-6-10")
-SLIDERS = {  # By cost model, those that move a chart.
+SLIDERS = {  # By the state of the page, those that move a chart.
     "load-factor": ("Cost ratio", "Load ratio", "alpha_S", "Relative cost", "V_R", "V_L"),
     "safety-factor": ("Cost ratio", "Load ratio", "Relative cost", "V_R", "V_L"),
     "exact": ("V_R", "V_L"),
+    "target": ("Target β", "V_L"),
 }
+SWITCHES = {"exact": ("load-factor", "by iteration"), "target": ("safety-factor", "A target β")}
 CONTROLS = (*SLIDERS, "lists", "typed")
 TARGET = "under 0.3 s"
 THERE_AND_BACK = ["ArrowRight"] * 5 + ["ArrowLeft"] * 4
@@ -70,14 +72,15 @@ def optimum(cov: float) -> float:
     return math.sqrt(a * a + 2 * math.log(50 / a / math.sqrt(2 * math.pi))) - a
 
 
-def time_sliders(user: User, study: str, cost: str) -> None:
-    choose(user, "Cost model", "load-factor" if cost == "exact" else cost)
+def time_sliders(user: User, study: str, mode: str) -> None:
+    model, switch = SWITCHES.get(mode, (mode, ""))
+    choose(user, "Cost model", model)
     user.settle()
-    if cost == "exact":
-        user.page.get_by_text("by iteration").click()
+    if switch:
+        user.page.get_by_text(switch).click()
         user.settle()
-    sliders = {label: delays_of(user, user.slider(label), THERE_AND_BACK) for label in SLIDERS[cost]}
-    figure(f"{study}: the slowest slider, {cost}", median(max(sliders.values(), key=statistics.median)), TARGET)
+    sliders = {label: delays_of(user, user.slider(label), THERE_AND_BACK) for label in SLIDERS[mode]}
+    figure(f"{study}: the slowest slider, {mode}", median(max(sliders.values(), key=statistics.median)), TARGET)
     for label, delays in sliders.items():
         figure(f"  {label}", median(delays))
 
