@@ -37,6 +37,11 @@ p.quiet { font-size: 0.875rem; opacity: 0.8 }
 .grid .number { text-align: right }
 .grid::-webkit-scrollbar { width: 8px; height: 8px }  /* Always there, so that a table is seen to go on. */
 .grid::-webkit-scrollbar-thumb { background: #8888; border-radius: 4px }
+/* Outdated parts fade after half a second, by one timer. Streamlit's own, one for each part, slows every slider. */
+[data-test-script-state="running"] { animation: outdated 0s 0.5s forwards }
+@keyframes outdated { to { --outdated: 0.33 } }
+[data-testid="stElementContainer"][data-stale="true"] { opacity: var(--outdated, 1); transition: none }
+[data-testid="stExpander"] :is(details, summary) { opacity: 1; transition: none }
 @media (max-width: 1100px) {
   [data-testid="stMainBlockContainer"] { padding-inline: 1rem }
   .grid table { font-size: 0.8rem }

@@ -232,3 +232,19 @@ def test_the_other_views_give_results(user, page, views):
     for view, words in views.items():
         user.click(view)
         assert words in user.text and not user.errors
+
+
+def test_outdated_results_fade_while_a_long_job_runs(user):
+    faded = """() => [...document.querySelectorAll('[data-testid="stMain"] [data-stale="true"]')]
+        .some(part => getComputedStyle(part).opacity < 0.5)"""
+    user.go("1 Study")
+    user.type("Load ratios", ", ".join(str(step / 100) for step in range(1, 400)))
+    user.go("3 Cost optimum")
+    user.page.get_by_text("by iteration").click()
+    user.settle()
+    assert not user.page.evaluate(faded)
+    user.click("Solve the whole grid")
+    user.slider("V_L").press("ArrowRight")
+    user.page.wait_for_function(faded)
+    user.settle()
+    assert not user.page.evaluate(faded)
