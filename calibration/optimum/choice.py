@@ -71,7 +71,7 @@ def with_alpha_s(study: Study, alpha_s: float | str | None) -> Study:
 def without_choice(study: Study) -> Study:
     """All that the sweep's own table depends on."""
     assert study.sweep
-    return study.replace(sweep=study.sweep.replace(chosen=None), draft=None)
+    return study.model_copy(update={"sweep": study.sweep.replace(chosen=None), "draft": None})  # As valid as before.
 
 
 def rows_with_choice(study: Study) -> dict[str, Any]:
