@@ -8,6 +8,7 @@ import streamlit as st
 from calibration.dashboard import state
 from calibration.dashboard.display import notice
 from calibration.dashboard.sheets import Sheets, sheets_of, study_of
+from calibration.dashboard.whole_edits import whole_edit
 
 from calibration.errors import InputError
 from calibration.study.library_use import statistics_in
@@ -28,6 +29,7 @@ class Editing:
     applied: Sheets
     """The sheets that gave it."""
 
+    @whole_edit()
     def apply(self) -> InputError | None:
         """Make the edits the shared study, or give the reason why they cannot be."""
         if not all(_same(value, self.sheets[key]) for key, value in self.applied.items()):

@@ -2,11 +2,13 @@
 
 import streamlit as st
 from calibration.dashboard import state
+from calibration.dashboard.whole_edits import whole_edit
 
 from calibration.errors import InputError
 from calibration.service.store import NotFound, Revision
 
 
+@whole_edit()
 def present() -> Revision:
     """The revision that is on the screen."""
     keeper = state.keeper()
@@ -23,6 +25,7 @@ def names() -> dict[str, int]:
     return state.store().names(revision.study_id) if revision else {}
 
 
+@whole_edit()
 def open_address() -> None:
     """What the address bar names; without a name there, the study that the server was started with."""
     study_id, number = st.query_params.get("study"), st.query_params.get("revision")

@@ -15,6 +15,7 @@ from urllib.parse import urlencode
 
 import streamlit as st
 import uvicorn
+from calibration.dashboard import whole_edits
 from starlette.middleware import Middleware
 from streamlit import config, net_util
 
@@ -72,6 +73,7 @@ def serve(study: Study, host: str, port: int, *, open_browser: bool, store_path:
         except StoreError as error:
             raise InputError(f"{error} --store FILE names another store.") from None
         _configure_streamlit(host, port)
+        whole_edits.install()
         secret = _secret(host)
         server = _Server(Token(secret, port) if secret else None)
         _announce(host, port, secret, open_browser)

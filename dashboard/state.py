@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import streamlit as st
 from calibration.dashboard import server
 from calibration.dashboard.keeper import Keeper
+from calibration.dashboard.whole_edits import whole_edit
 
 from calibration.errors import InputError
 from calibration.progress import Progress
@@ -44,6 +45,7 @@ def keeper() -> Keeper:
     return st.session_state["keeper"]
 
 
+@whole_edit()
 def commit(new: Study) -> None:
     """Every edit of the study, from any page, ends here."""
     is_changed = Content.of(new) != Content.of(study())  # Studies are equal whatever the order of their loads.
@@ -57,6 +59,7 @@ def uploads() -> Mapping[str, bytes]:
     return keeper().uploads
 
 
+@whole_edit()
 def keep_upload(name: str, data: bytes) -> None:
     """Keep a file with the study, in place of any of the same name."""
     if uploads().get(name) != data:
@@ -64,6 +67,7 @@ def keep_upload(name: str, data: bytes) -> None:
         keeper().write(study())
 
 
+@whole_edit()
 def start_with(new: Study, *, listed: bool = True) -> None:
     """Another study altogether, with a history of its own. Given the present one, it drops the pending edits."""
     if new is st.session_state.get("study"):
@@ -115,6 +119,7 @@ def refusals() -> Iterator[None]:
         st.session_state["refusal"] = str(error)
 
 
+@whole_edit()
 def change(edit: Callable[[Study], Study]) -> bool:
     """Edit the study from a widget. A refused edit leaves it as it was, and the reason is shown."""
     try:

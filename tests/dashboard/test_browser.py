@@ -1,6 +1,8 @@
 import io
 import os
+import sqlite3
 import tomllib
+from contextlib import closing
 
 import pytest
 from driver import User, dashboard, free_port, launch
@@ -248,3 +250,19 @@ def test_outdated_results_fade_while_a_long_job_runs(user):
     user.page.wait_for_function(faded)
     user.settle()
     assert not user.page.evaluate(faded)
+
+
+def test_moves_that_come_while_one_is_being_saved_are_kept_and_make_no_copy(browser, tmp_path):
+    with dashboard(store=tmp_path / "studies.sqlite") as url:
+        user = User(browser, url)
+        address = user.page.url
+        with closing(sqlite3.connect(tmp_path / "studies.sqlite")) as other:
+            other.execute("BEGIN IMMEDIATE")  # The first write waits for this.
+            for label in ("V_L", "V_R", "V_D"):
+                user.slider(label).press("ArrowRight")
+                user.page.wait_for_timeout(300)
+        user.settle()
+        assert user.page.url == address
+        user.reload()
+        assert [float(user.slider(label).input_value()) for label in ("V_L", "V_R", "V_D")] == [0.31, 0.17, 0.11]
+        user.page.context.close()
