@@ -6,7 +6,7 @@ correlation of two z's is chosen so that the variables themselves have the corre
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -20,6 +20,7 @@ from calibration.probability.families import Normal
 from calibration.probability.marginal import Constant, Distribution
 
 _SINGULAR = 1e-10
+_TERMS = 96
 
 
 @dataclass(frozen=True)
@@ -96,18 +97,27 @@ def _times(matrix: Array, vectors: Array) -> Array:
     return np.tensordot(matrix, vectors, 1) if matrix.ndim == 2 else np.einsum("ijc,j...c->i...c", matrix, vectors)
 
 
+def _polynomials(nodes: Array) -> Iterator[Array]:
+    """The orthonormal Hermite polynomials at the nodes, by degree."""
+    last, this = np.zeros_like(nodes), np.ones_like(nodes)
+    for k in range(_TERMS):
+        yield this
+        last, this = this, (nodes * this - np.sqrt(k) * last) / np.sqrt(k + 1)
+
+
 @cache
 def _hermite() -> tuple[Array, Array, Array]:
-    """Gauss–Hermite nodes and weights, and the orthonormal polynomials at the nodes, one in each row."""
-    nodes, weights = np.polynomial.hermite_e.hermegauss(96)
-    polynomials = [np.ones_like(nodes), nodes]
-    for k in range(1, len(nodes) - 1):
-        polynomials.append((nodes * polynomials[k] - np.sqrt(k) * polynomials[k - 1]) / np.sqrt(k + 1))
-    return nodes, weights / weights.sum(), np.array(polynomials)
+    """Gauss–Hermite nodes and weights, and the polynomials at the nodes, one in each row."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(_TERMS)
+    return nodes, weights / weights.sum(), np.array(list(_polynomials(nodes)))
 
 
 def _hermite_series(variable: Distribution) -> Array:
     """The coefficients of the standardised variable as a series in its normal image, as (terms, cases)."""
+    if np.isfinite(variable.jump).any():  # Gauss's rule misses a jump, and the series does not reach the variance.
+        nodes, weights = variable.quadrature(4 * _TERMS)
+        weighted = weights * (variable.from_normal(nodes) - variable.mean) / variable.std
+        return np.array([(weighted * polynomial).sum(axis=0) for polynomial in _polynomials(nodes)]).reshape(_TERMS, -1)
     nodes, weights, polynomials = _hermite()
     coefficients = (polynomials * weights) @ variable.from_normal(nodes[:, None])
     coefficients[0] = 0

@@ -89,6 +89,17 @@ class Intermittent(ByQuadrature):
         stretch = np.exp(0.5 * (z * z - u * u) + (1 / self.count - 1) * log_cdf) / (self.count * (1 - self.share))
         return x * is_there, np.where(is_there, slope * stretch, 0.0)
 
+    def quadrature(self, count: int) -> tuple[Array, Array]:
+        """A rule for each side of the value 0 and one for that value, since one across the jump errs by per cents."""
+        nodes, weights = super().quadrature(count)
+        below, above = special.ndtr(self.to_normal(np.array(-1e-300))), special.ndtr(-self.jump)
+        shares = np.broadcast_arrays(below, np.maximum(1 - below - above, 0), above)
+        tail = special.ndtr(nodes)
+        sides = [special.ndtri(tail * shares[0]), special.ndtri(below + tail * shares[1]), -special.ndtri(tail * above)]
+        u = np.concatenate(np.broadcast_arrays(*sides))
+        is_known = np.isfinite(u)
+        return np.where(is_known, u, 0.0), np.concatenate([weights * share for share in shares]) * is_known
+
     def _moments(self) -> tuple[Array, Array]:
         """A tail too heavy for a moment stays so, which no quadrature shows."""
         mean, std = super()._moments()

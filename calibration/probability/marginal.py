@@ -20,6 +20,8 @@ from calibration.arrays import Array
 from calibration.errors import InputError
 from calibration.probability.normal import log_density
 
+_MOMENT_NODES = 193
+
 
 class Distribution(ABC):
     """A continuous random variable."""
@@ -49,6 +51,12 @@ class Distribution(ABC):
         """The u at which x leaves a value that has a probability of its own; −∞ if there is none."""
         return np.array(-np.inf)
 
+    def quadrature(self, count: int) -> tuple[Array, Array]:
+        """Values of u and their weights along the first axis, for the expectation of a smooth function of u and x."""
+        nodes = np.linspace(-12, 12, count)
+        weights = np.exp(log_density(nodes)) * (nodes[1] - nodes[0])
+        return (nodes[:, None], weights[:, None]) if self.is_batch else (nodes, weights)
+
     def take(self, cases: Array | slice) -> Self:
         """The distribution of some cases of the batch."""
         part = copy.copy(self)
@@ -75,11 +83,10 @@ class ByQuadrature(Distribution):
     """A distribution whose moments have no closed form. They are worked out when they are asked for."""
 
     def _moments(self) -> tuple[Array, Array]:
-        nodes = np.linspace(-12, 12, 193)
-        weights = np.exp(log_density(nodes)) * (nodes[1] - nodes[0])
-        x = self.from_normal(nodes[:, None] if self.is_batch else nodes)
-        mean = np.asarray(weights @ x)
-        return mean, np.sqrt(weights @ (x - mean) ** 2)
+        nodes, weights = self.quadrature(_MOMENT_NODES)
+        x = self.from_normal(nodes)
+        mean = (weights * x).sum(axis=0)
+        return np.asarray(mean), np.sqrt((weights * (x - mean) ** 2).sum(axis=0))
 
     @property
     def mean(self) -> Array:  # type: ignore[override]

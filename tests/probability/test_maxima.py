@@ -5,6 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 import calibration as cal
+from calibration.probability.dependence import Joint
 from calibration.probability.distributions import distribution
 from calibration.probability.extremes import Gev, Intermittent
 from calibration.probability.maxima import maximum_of
@@ -81,3 +82,33 @@ def test_the_moments_of_a_gev_and_the_years_without_it():
     assert sometimes.from_normal(stats.norm.ppf([0.01, 0.59, 0.8])) == pytest.approx(
         [0, 0, PEERS["lognormal"].median()]
     )
+
+
+@pytest.mark.parametrize(("share", "count"), [(0.5, 1), (0.9, 2), (0.99, 50), (0.3, 50), (0.999, 1), (0.6, 0.2)])
+@pytest.mark.parametrize("name", PEERS)
+def test_the_moments_of_a_load_that_is_often_absent(name, share, count):
+    def cdf(x):
+        return (share * (x >= 0) + (1 - share) * PEERS[name].cdf(x)) ** count
+
+    def moment(k):
+        above = integrate.quad(lambda x: k * x ** (k - 1) * (1 - cdf(x)), 0, 150, points=[2, 10], epsabs=1e-12)[0]
+        return above - integrate.quad(lambda x: k * x ** (k - 1) * cdf(x), -30, 0, points=[-3], epsabs=1e-12)[0]
+
+    load = maximum_of(Intermittent(distribution(name, 2, 1), share), count)
+    assert (load.mean, load.std) == pytest.approx((moment(1), np.sqrt(moment(2) - moment(1) ** 2)), rel=1e-6)
+
+
+def test_the_moments_of_absent_loads_side_by_side():
+    shares = np.array([0, 0.5, 0.95])
+    loads = Intermittent(distribution("normal", 2, 1), shares)
+    assert loads.mean == pytest.approx(2 * (1 - shares))
+    assert loads.std == pytest.approx(np.sqrt(5 * (1 - shares) - 4 * (1 - shares) ** 2))
+
+
+@pytest.mark.parametrize("share", [0.3, 0.5, 0.9])
+def test_loads_that_are_often_absent_get_the_correlation_asked_for(share):
+    snow = Intermittent(distribution("lognormal", 1, 0.2), share)
+    u = stats.norm.ppf(stats.qmc.Sobol(2, seed=1).random(2**16)).T
+    for other in (distribution("normal", 1, 0.1), Intermittent(distribution("gumbel", 1, 0.2), 0.7)):
+        x = Joint.of({"snow": snow, "other": other}, {("snow", "other"): 0.55}).from_normal(u)
+        assert np.corrcoef(x["snow"], x["other"])[0, 1] == pytest.approx(0.55, abs=2e-3)
