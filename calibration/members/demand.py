@@ -23,11 +23,11 @@ class LogDemand:
 
     def with_gradient(self, u: Array) -> tuple[Array, Array]:
         joint = self.state.joint
-        by_z = np.empty((len(joint.random), u.shape[1]))
+        by_z = np.zeros((len(joint.random), u.shape[1]))
         values, rows = joint.constants, dict(zip(joint.random, by_z, strict=True))
         for (symbol, row), z in zip(rows.items(), joint.correlate(u), strict=True):
             values[symbol], slope = joint.marginals[symbol].with_slope(z)
-            np.divide(slope, values[symbol], out=row)
+            np.divide(slope, values[symbol], out=row, where=values[symbol] != 0)
 
         terms = {product: prod(values[symbol] for symbol in product.symbols) for product in self.products}
         effects = {load: self.state.parameters[load.nominal] * terms[load] for load in terms if load.is_load}

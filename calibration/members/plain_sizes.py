@@ -48,7 +48,7 @@ def _sizes_of_branch(branch: Branch, target: Array, tolerance: float) -> tuple[A
     t, points = _solved(state, branch.products, target, medians, tolerance)
 
     # Another design point may govern, and ask for a larger size. Most starts only lead back to the one that is known.
-    cases, starts = starts_along_products(branch, points)
+    cases, starts = starts_along_products(branch, points, from_beta=0)
     again = state.setting(_LOG_SIZE, np.where(np.isnan(t), guess, t)).take(cases)
     _, rough = highest_on_sphere(LogDemand(again, branch.products), target[cases], starts, ROUGHLY)
     rival = np.flatnonzero(~(np.abs(rough - points.u[:, cases]).max(axis=0) < 5 * ROUGHLY))

@@ -71,7 +71,7 @@ def _is_tame(variable: Distribution) -> bool:
     return isinstance(variable, Normal | Gumbel)
 
 
-def starts_along_products(branch: Branch, first: DesignPoints) -> tuple[Array, Array]:
+def starts_along_products(branch: Branch, first: DesignPoints, from_beta: float = 1.0) -> tuple[Array, Array]:
     """Cases, and a start for each, along every product whose tail is heavy enough for a design point of its own."""
     joint = branch.state.joint
     cases, starts = [np.empty(0, int)], [np.empty((joint.dimension, 0))]
@@ -82,7 +82,7 @@ def starts_along_products(branch: Branch, first: DesignPoints) -> tuple[Array, A
         if len(axes) == joint.dimension or all(tame):
             continue
         there = np.linalg.norm(first.alpha[axes], axis=0) > _ALREADY_THERE
-        cases.append(np.flatnonzero(~there & ~(first.beta < 1)))
+        cases.append(np.flatnonzero(~there & ~(first.beta < from_beta)))
         direction = np.zeros(joint.dimension)
         direction[axes] = 0.3
         direction[axes[tame.index(False)]] = 1.0

@@ -21,6 +21,8 @@ TOLERANCE = 1e-5
 """The distance from the limit state, and the size of r, at which a point is accepted. β errs by its square."""
 _ITERATIONS = 150
 _LONGEST_STEP = 5.0
+_USUAL_LENGTH, _LENGTH_ON_A_RIDGE = 50.0, 1e4
+_ON_A_RIDGE = 3e-3  # A case with so small an r is not stuck at a corner.
 _PENALTY = 10.0
 _FARTHEST = 37.0  # Beyond it Φ(−u) is too small for a float.
 _CHUNK_VALUES = 36_000  # Keeps the working arrays in the processor's cache.
@@ -162,7 +164,7 @@ class _Search:
             alpha = here.alpha.take(at, axis=1)
             found.put(self.cases[at], DesignPoints(beta, here.u.take(at, axis=1) - d[at] * alpha, alpha))
 
-    def step(self) -> None:
+    def step(self, longest: float) -> None:
         """Move onto the limit state and along it. A case that this does not improve stays, and shortens its step."""
         here = self.position
         d, r_square = here.g / here.norm, dot(here.r, here.r)
@@ -175,7 +177,7 @@ class _Search:
         u -= moved * here.r
         there = _Position.at(self.state, u)
 
-        length = np.clip(moved * r_square / np.fmax(r_square - dot(there.r, here.r), 1e-300), 0.002, 50.0)
+        length = np.clip(moved * r_square / np.fmax(r_square - dot(there.r, here.r), 1e-300), 0.002, longest)
         # The secant says something of the curvature only once the step was mostly along the limit state.
         np.minimum(self.length, 1.0, out=length, where=~(onto_square < 4 * along_square))
         new_d = there.g / here.norm
@@ -191,13 +193,15 @@ class _Search:
 def _iterate(state: LimitState, u: Array, tolerance: float, iterations: int, found: DesignPoints) -> None:
     search = _Search.begun(state, u, step_aside=iterations > 0)
     search.collect(tolerance, found)
-    for _ in range(iterations):
+    for count in range(5 * iterations):
+        if count == iterations:  # Where two design points merge, the way is all but level, and takes longer.
+            search.live &= dot(search.position.r, search.position.r) < _ON_A_RIDGE**2
         remaining = np.count_nonzero(search.live)
         if not remaining:
             return
         if remaining < 0.7 * len(search.live):
             search = search.only_live()
-        search.step()
+        search.step(_USUAL_LENGTH if count < iterations else _LENGTH_ON_A_RIDGE)
         search.collect(tolerance, found)
 
 

@@ -13,9 +13,9 @@ import numpy as np
 from calibration.arrays import Array
 from calibration.reliability.form import dot
 
-_ITERATIONS = 40
-_LONGEST = 50.0
-_FORGETTING = 0.3
+_ITERATIONS = 120
+_LONGEST = 1e4  # Where two peaks merge, the ridge between them is all but level.
+_FORGETTING = 0.05
 _ROUNDING = 1e-13
 
 

@@ -1,5 +1,7 @@
 """The size for a target β is the greatest demand at that distance, found here by scipy's distributions and a grid."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import optimize, special, stats
@@ -39,17 +41,20 @@ def greatest_demand(resistance, dead, live, ratio, beta):
     return demand.max()
 
 
-def sizes(resistance, dead, live, ratios, betas, correlations=()):
+def members_of(resistance, dead, live, ratios, correlations=(), **of_live):
     def statistic(name, cov):
         return {"bias": 1.0, "cov": cov, "distribution": name}
 
     study = cal.Study(
         resistances={"R": statistic(*resistance)},
-        loads={"D": statistic(*dead) | {"kind": "permanent"}, "L": statistic(*live) | {"kind": "variable"}},
+        loads={"D": statistic(*dead) | {"kind": "permanent"}, "L": statistic(*live) | {"kind": "variable"} | of_live},
         correlations=correlations,
     )
-    members = Members.plain(study, np.zeros(len(ratios), int), {"D": np.ones(len(ratios)), "L": np.array(ratios)})
-    return plain_sizes(members, np.array(betas))[0]
+    return Members.plain(study, np.zeros(len(ratios), int), {"D": np.ones(len(ratios)), "L": np.array(ratios)})
+
+
+def sizes(resistance, dead, live, ratios, betas, correlations=()):
+    return plain_sizes(members_of(resistance, dead, live, ratios, correlations), np.array(betas))[0]
 
 
 @pytest.mark.parametrize("live", ["gumbel", "frechet", "lognormal", "uniform"])
@@ -79,3 +84,22 @@ def test_normal_variables_have_the_closed_form_at_any_sign_of_beta(rho):
     size = sizes(("normal", 0.1), ("normal", 0.1), ("normal", 0.3), [2.0] * 5, betas, correlations)
     variance = (0.1 * size) ** 2 + 0.1**2 + 0.6**2 + 2 * rho * 0.1 * 0.6
     np.testing.assert_allclose((size - 3) / np.sqrt(variance), betas, atol=1e-7)
+
+
+def test_the_ridge_where_two_design_points_merge():
+    variables = ("weibull", 0.18), ("normal", 0.08), ("frechet", 0.35)
+    betas, known = np.linspace(3.44, 3.46, 41), [frozen(*variable) for variable in variables]
+    found = sizes(*variables, [1.0] * 41, betas)
+    np.testing.assert_allclose(found[::10], [greatest_demand(*known, 1, beta) for beta in betas[::10]], rtol=1e-6)
+    np.testing.assert_allclose(members_of(*variables, [1.0] * 41).betas(found).beta, betas, atol=1e-6)
+
+
+@pytest.mark.parametrize("share", [0.5, 0.8])
+def test_a_load_that_is_mostly_absent_counts_at_a_low_beta(share):
+    def tail_of_live(tail):
+        return np.where(tail < 1 - share, frozen("lognormal", 0.5).isf(np.minimum(tail / (1 - share), 1)), 0)
+
+    variables, betas = [("lognormal", 0.12), ("normal", 0.08), ("lognormal", 0.5)], np.array([0.3, 0.9, 0.99, 1.5])
+    known = frozen(*variables[0]), frozen(*variables[1]), SimpleNamespace(isf=tail_of_live)
+    found, _ = plain_sizes(members_of(*variables, [2.0] * 4, zero_share=share), betas)
+    np.testing.assert_allclose(found, [greatest_demand(*known, 2, beta) for beta in betas], rtol=1e-5)
