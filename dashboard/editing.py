@@ -6,13 +6,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 from calibration.dashboard import state
+from calibration.dashboard.by_hand import with_typing_marked
 from calibration.dashboard.display import notice
 from calibration.dashboard.sheets import Sheets, sheets_of, study_of
 from calibration.dashboard.whole_edits import whole_edit
 
 from calibration.errors import InputError
-from calibration.study.library_use import statistics_in
-from calibration.study.statistics import Statistic
 from calibration.study.study import Study
 
 Places = dict[tuple[str, ...], Any]
@@ -35,7 +34,7 @@ class Editing:
         if not all(_same(value, self.sheets[key]) for key, value in self.applied.items()):
             state.set_pending_edits(True)
             try:
-                self.study = study_of(self.sheets, self.origin)
+                self.study = with_typing_marked(study_of(self.sheets, self.origin), self.origin)
             except InputError as error:
                 return error
             if self.study.reference_period and not self.origin.first_period:
@@ -44,18 +43,6 @@ class Editing:
             state.commit(self.study)
         state.set_pending_edits(False)
         return None
-
-    def outdated_sources(self, section: str) -> list[str]:
-        """The statistics whose numbers were edited under the same source."""
-        before, after = (dict(statistics_in(study, section)) for study in (self.origin, self.study))
-        return [
-            name
-            for name, new in after.items()
-            if (old := before.get(name))
-            and (source := _source(new, self.study))
-            and source == _source(old, self.origin)
-            and any(getattr(new, key) != getattr(old, key) for key in ("distribution", *new.numeric_keys))
-        ]
 
 
 def current() -> Editing:
@@ -75,10 +62,3 @@ def show_error(error: InputError, places: Places) -> None:
 
 def _same(a: Any, b: Any) -> bool:
     return a.equals(b) if isinstance(a, pd.DataFrame) else a == b
-
-
-def _source(statistic: Statistic, study: Study) -> str:
-    """What a reader would take for it. The citation of a library entry owns up to a change by itself."""
-    if statistic.entry and "source" not in statistic.own_keys:
-        return ""
-    return statistic.source or study.source

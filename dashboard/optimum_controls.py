@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 from calibration.dashboard import library_picker, state
+from calibration.dashboard.by_hand import BY_HAND, owning_up
 from calibration.dashboard.display import explain, say
 
 from calibration.errors import InputError
@@ -18,7 +19,6 @@ from calibration.study.sweep_section import COSTS, TRANSFORMS, USUAL_ALPHA_S, US
 _ROLES = {"R": "Resistance R", "D": "Dead load D", "L": "Live load L"}
 _COST_RATIOS = [2, 5, 10, 15, 20, 30, 50, 75, 100, 200, 500, 1e3, 2e3, 5e3, 1e4, 1e5, 1e6]
 _OPTIMUM, _TARGET = "Least cost", "A target β"
-_BY_HAND = "Set by hand."
 
 
 def sweepable(study: Study) -> Study:
@@ -121,17 +121,6 @@ def controls(study: Study) -> None:
         _statistics(study, letter, section, name)
 
 
-def _by_hand(study: Study, item: Statistic, changes: dict[str, Any]) -> Statistic:
-    """With a source that owns up to the change. The citation of a library entry does so by itself."""
-    if item.source.startswith(_BY_HAND) or (item.entry and "source" not in item.own_keys):
-        return item.replace(**changes)
-    level = f"bias {item.bias:g}" if item.bias else f"fractile {item.fractile:g}"
-    cited = f" Source of those: {item.source}" if item.source else ""
-    if study.source and not item.source:
-        cited = " The study's source is for those."
-    return item.replace(**changes, source=f"{_BY_HAND} It had {level} and COV {item.cov:g}.{cited}")
-
-
 def _content(item: Statistic) -> dict[str, Any]:
     return plain(item, defaults=True) | {"source": ""}
 
@@ -139,9 +128,9 @@ def _content(item: Statistic) -> dict[str, Any]:
 def _moved(study: Study, section: str, name: str, changes: dict[str, Any]) -> Study:
     """The study after a slider's move. Back at the numbers that were cited, the statistic has its source again."""
     items = getattr(study, section)
-    item = _by_hand(study, items[name], changes)
+    item = owning_up(items[name], items[name].replace(**changes), study)
     cited = st.session_state.setdefault("choices", {}).setdefault("cited", {})
-    if not items[name].source.startswith(_BY_HAND):
+    if not items[name].source.startswith(BY_HAND):
         cited[section, name] = items[name]
     elif (before := cited.get((section, name))) and _content(item) == _content(before):
         item = before
@@ -170,5 +159,5 @@ def _statistics(study: Study, letter: str, section: str, name: str) -> None:
     edit = state.bound(f"cov_{letter}", item.cov, lambda old, new: changed(old, cov=new))
     right.slider(f"$V_{letter}$", 0.0, max(0.6, item.cov), step=0.01, format="%.3f", **edit)
     with st.container():
-        if item.source.startswith(_BY_HAND):
+        if item.source.startswith(BY_HAND):
             explain("@", item.source)

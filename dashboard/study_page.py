@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 from calibration.dashboard import editing, library_picker, member_editor, situation_editor, state
 from calibration.dashboard.blank import blank_study
+from calibration.dashboard.by_hand import BY_HAND
 from calibration.dashboard.cells import NO, YES, Choice, yes_or_no
 from calibration.dashboard.display import explain, guarded, notice, notices
 from calibration.dashboard.editing import Editing, Places, show_error
@@ -24,6 +25,7 @@ from calibration.examples import catalogue
 from calibration.spelling import choose
 from calibration.study import oversights
 from calibration.study.code_section import FERRY_BORGES, TURKSTRA
+from calibration.study.library_use import statistics_in
 from calibration.study.member_section import LOAD_EFFECT
 from calibration.study.statistics import KINDS
 from calibration.study.study import Study
@@ -62,7 +64,7 @@ def show() -> None:
         if dropped := [key for key in edits.origin.vary if key not in edits.study.vary]:
             notice(f"The parameter study has lost {', '.join(dropped)}: the study has no such input any more.")
     library_picker.cite(edits.study, places)
-    _question_sources(edits, places)
+    _tell_of_marks(edits, places)
     with places["reference_period",]:
         notices(oversights.of_statistics(edits.study))
     try:
@@ -71,12 +73,16 @@ def show() -> None:
         show_error(error, places)
 
 
-def _question_sources(edits: Editing, places: Places) -> None:
-    """A typed number may mend a slip, so the source is left to the user."""
+def _tell_of_marks(edits: Editing, places: Places) -> None:
+    """The tables keep the cells as they were typed, so they do not show what was added to a source."""
     for section in (*SECTIONS, LOAD_EFFECT):
-        if names := ", ".join(edits.outdated_sources(section)):
-            with places[section,]:
-                notice(f"The statistics of {names} have changed, but not the source. Unless it still holds, give one.")
+        known = {name for name, one in statistics_in(edits.origin, section) if one.source.startswith(BY_HAND)}
+        with places[section,]:
+            notices(
+                f"{name} has new statistics. Until you type their source, this one is saved: {one.source}"
+                for name, one in statistics_in(edits.study, section)
+                if one.source.startswith(BY_HAND) and name not in known
+            )
 
 
 def _try_the_code(study: Study, places: Places) -> None:

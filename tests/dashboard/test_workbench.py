@@ -212,16 +212,26 @@ def test_a_deleted_name_leaves_the_parameter_study_and_the_targets():
     assert app.session_state["study"].fit.target_beta == {"R": 3.5}
 
 
-@pytest.mark.parametrize("own", ["A survey.", ""])
-def test_a_statistic_typed_over_under_its_old_source_is_questioned(own):
+@pytest.mark.parametrize(
+    ("own", "cited"), [("A survey.", "Source of those: A survey."), ("", "The study's source is for those.")]
+)
+def test_a_statistic_typed_over_owns_up_in_its_saved_source(own, cited):
     study = blank_study().replace(source="A paper.")
-    app = opened("study_page", study.replace(loads={k: v.replace(source=own) for k, v in study.loads.items()}))
+    model = {"bias": 1, "cov": 0.05, "distribution": "normal", "source": own}
+    loads = {"D": study.loads["D"], "L": study.loads["L"].replace(source=own, model=model)}
+    app = opened("study_page", study.replace(loads=loads))
     sheets = app.session_state["editing"].sheets
-    assert "not the source" not in text_of(app)
-    sheets["loads"] = sheets["loads"].assign(cov=[sheets["loads"]["cov"][0], 0.37])
-    assert re.findall(r"statistics of (\w+) have changed", text_of(app.run())) == ["L"]
-    sheets["loads"] = sheets["loads"].assign(source=["A survey.", "A later survey."])
-    assert "not the source" not in text_of(app.run())
+
+    def saved_sources(**columns):
+        sheets["loads"] = sheets["loads"].assign(**columns)
+        load = app.run().session_state["keeper"].revision.study().loads["L"]
+        return load.source, load.model.source
+
+    assert saved_sources(cov=[0.1, 0.37, 0.05]) == (f"Set by hand. It had bias 1 and COV 0.1. {cited}", own)
+    assert re.findall(r"(\S+) has new statistics", text_of(app)) == ["L"]
+    assert saved_sources(cov=[0.1, 0.1, 0.2]) == (own, f"Set by hand. It had bias 1 and COV 0.05. {cited}")
+    assert saved_sources(source=["", own, "Tests of 2020."]) == (own, "Tests of 2020.")
+    assert "has new statistics" not in text_of(app)
 
 
 def test_an_example_or_a_blank_study_is_listed_at_its_first_edit():
