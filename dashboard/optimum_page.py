@@ -132,12 +132,13 @@ def _headline(case: Case, cell: Chosen) -> None:
         *numbers,
         style="lead",
     )
+    is_short = row["beta_achieved"] < row["beta_target"] - 0.05
     say(
         "Under the study's distributions they achieve *{β = @} by FORM@@. The nominal safety factor is @; the cost "
         "model is @.",
         f"{row['beta_achieved']:.2f}",
         f" ({exact:.2f} by integration)" if np.isfinite(exact := case.exact_beta()) else "",
-        ', and the transform "full" would reach the target' * bool(row["beta_achieved"] < row["beta_target"] - 0.05),
+        ', and the transform "full" would reach the target' * bool(is_short and case.transform != "full"),
         f"{row['nominal_safety_factor']:.2f}",
         row["cost"],
     )

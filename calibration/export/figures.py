@@ -97,7 +97,7 @@ def sweep_map(table: pd.DataFrame, column: str, today: pd.DataFrame | None = Non
         layer["mark"] |= {"color": "white"}
     layers = [charts.heat_map(cells, titles), rules, labels]
     if today is not None and len(inside := today[today["cost_ratio"].between(y.min() / half_y, y.max() * half_y)]):
-        names = ["today's code" * (i == len(inside) // 2) for i in range(len(inside))]
+        names = ["today's code" * (i == len(inside) // 4) for i in range(len(inside))]
         layers += charts.marker(inside["load_ratio"], inside["cost_ratio"], names, colour="#FF8C42")
         layers[-1]["mark"] |= {"color": "white", "dy": 15}
     return charts.layered(layers, height=330)
