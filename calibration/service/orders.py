@@ -83,6 +83,8 @@ class Order:
         except InputError as error:
             if error.file == str(self.path):  # The server's folders are not the caller's business.
                 error.file = self.path.name
+                if isinstance(error.__context__, OSError):  # Nor is a full disk the caller's fault.
+                    raise OSError(str(error)) from None
             raise
 
     def _write_tables(self) -> bool:
