@@ -125,7 +125,7 @@ def five_users(browser: Browser) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--study", choices=STUDIES, action="append", help="only this study; may be repeated")
+    parser.add_argument("--study", action="append", help="only this example or file; may be repeated")
     parser.add_argument("--control", choices=CONTROLS, action="append", help="only this control; may be repeated")
     asked = parser.parse_args()
     header("Dashboard")
