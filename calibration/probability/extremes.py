@@ -100,7 +100,7 @@ class Intermittent(ByQuadrature):
         is_known = np.isfinite(u)
         return np.where(is_known, u, 0.0), np.concatenate([weights * share for share in shares]) * is_known
 
-    def _moments(self) -> tuple[Array, Array]:
+    def moments(self) -> tuple[Array, Array]:
         """A tail too heavy for a moment stays so, which no quadrature shows."""
-        mean, std = super()._moments()
+        mean, std = super().moments()
         return np.where(np.isinf(self.base.mean), np.inf, mean), np.where(np.isinf(self.base.std), np.inf, std)

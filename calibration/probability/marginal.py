@@ -10,6 +10,7 @@ from __future__ import annotations
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -82,7 +83,7 @@ class Distribution(ABC):
 class ByQuadrature(Distribution):
     """A distribution whose moments have no closed form. They are worked out when they are asked for."""
 
-    def _moments(self) -> tuple[Array, Array]:
+    def moments(self) -> tuple[Array, Array]:
         nodes, weights = self.quadrature(_MOMENT_NODES)
         x = self.from_normal(nodes)
         mean = (weights * x).sum(axis=0)
@@ -90,11 +91,17 @@ class ByQuadrature(Distribution):
 
     @property
     def mean(self) -> Array:  # type: ignore[override]
-        return self._moments()[0]
+        return _moments_of(self)[0]
 
     @property
     def std(self) -> Array:  # type: ignore[override]
-        return self._moments()[1]
+        return _moments_of(self)[1]
+
+
+@lru_cache(maxsize=32)
+def _moments_of(variable: ByQuadrature) -> tuple[Array, Array]:
+    """Kept apart from the variable, whose attributes are all parameters that `take` divides among the cases."""
+    return variable.moments()
 
 
 class Constant(Distribution):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
@@ -13,6 +15,7 @@ from calibration.probability.marginal import ByQuadrature, Constant, Distributio
 from calibration.probability.normal import convert_period
 
 
+@lru_cache(maxsize=32)  # So that its moments are worked out once.
 def maximum_of(variable: Distribution, count: float) -> Distribution:
     """Fⁿ for any n > 0. Only the extreme-value types stay in their family; no other is refitted to one."""
     if count == 1 or isinstance(variable, Constant):
