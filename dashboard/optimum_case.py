@@ -43,7 +43,7 @@ class Case:
         assert cell.resistance and cell.transform
         bare = without_choice(_without_code(study))
         view = with_sweep(bare, central_cell(study) | {"beta_achieved": True})
-        grid = _grid(bare, cell)
+        grid = _grid(with_sweep(bare, {"k": None}), cell)  # No optimum depends on k.
         if cell.cost_ratio:
             by_ratio = grid[grid["cost_ratio"].to_numpy() == cell.cost_ratio]
         else:
@@ -56,20 +56,23 @@ class Case:
         """Of the charts of the cost. No g/k may make a target β the optimum."""
         return self.row["cost_ratio"] if np.isfinite(self.row["cost_ratio"]) else USUAL_COST_RATIO
 
-    def exact_beta(self) -> float:
-        """Of the member that the case's factors design."""
+    def achieved_betas(self) -> tuple[float, float]:
+        """By FORM and by integration, of the member that the case's factors design."""
         row, study = self.row, self.view
         ratio = nominal_ratio(study, np.array([row["load_ratio"]]))
         resistance = np.array([list(study.resistances).index(self.resistance)])
         member = Members.plain(study, resistance, dict(zip(study.swept_loads, (np.ones(1), ratio), strict=True)))
         size = (row["gamma_D_nominal"] + row["gamma_L_nominal"] * ratio) / row["phi_nominal"]
-        return float(member.betas(size, CHECKING).beta[0])
+        by_form = member.betas(size).beta[0] if self.transform == "full" else row["beta_achieved"]
+        return float(by_form), float(member.betas(size, CHECKING).beta[0])
 
     def cost_curve(self) -> Chart:
+        """The last point that is solved is the marker's, since the costs of the grid are for the usual k."""
         beta = self.row["beta_target"]
-        betas = np.arange(0, np.fmax(6, beta + 2), 0.05)
+        betas = np.append(np.arange(0, np.fmax(6, beta + 2), 0.05), np.nan_to_num(beta))
         curve = cost_curve(self.view, self.row["load_ratio"], self.cost_ratio, betas=betas)
-        return figures.cost_curve(curve, beta, self.row["total_cost"])
+        total = curve["total_cost"].iloc[-1] if np.isfinite(self.row["total_cost"]) else np.nan
+        return figures.cost_curve(curve.iloc[:-1], beta, total)
 
     def against_load_ratio(self) -> Chart:
         shown = np.searchsorted(self.by_ratio["load_ratio"], _RATIOS[-1], "right")
@@ -121,6 +124,12 @@ def _grid(study: Study, cell: Chosen) -> pd.DataFrame:
         "alpha_s": cell.alpha_s,
         "load_ratios": np.union1d(_RATIOS, [cell.load_ratio or 0]).tolist(),
         "cost_ratios": np.union1d(_COST_RATIOS, [cell.cost_ratio or USUAL_COST_RATIO]).tolist(),
-        "beta_achieved": True,
+        "beta_achieved": cell.transform != "full",
     }
-    return state.remembered("grid", (study, changes), lambda: quick_sweep(study, **changes))
+
+    def solved() -> pd.DataFrame:
+        """The factors of "full" come from a FORM run that gave the target. The headline checks its own again."""
+        grid = quick_sweep(study, **changes)
+        return grid if "beta_achieved" in grid else grid.assign(beta_achieved=grid["beta_target"])
+
+    return state.remembered("grid", (study, changes), solved)

@@ -25,7 +25,7 @@ from calibration.export.results import bundle_of
 from calibration.optimum.choice import case_of, choice_warnings, without_choice
 from calibration.optimum.sweep import sweep
 from calibration.optimum.targets import life_cycle_target, life_safety_target, tabled_targets
-from calibration.status import OK
+from calibration.status import NOT_CONVERGED, OK
 from calibration.study import oversights
 from calibration.study.study import Study
 from calibration.study.sweep_section import Chosen
@@ -118,8 +118,10 @@ def _what_is_saved(study: Study, cell: Chosen) -> None:
 
 def _headline(case: Case, cell: Chosen) -> None:
     row, study = case.row, case.view
-    if row["status"] != OK:
-        notice(_WHY.get(row["status"], f"There is no result here: {row['status']}."))
+    achieved, exact = case.achieved_betas() if row["status"] == OK else (np.nan, np.nan)
+    if np.isnan(achieved):
+        status = NOT_CONVERGED if row["status"] == OK else row["status"]
+        notice(_WHY.get(status, f"There is no result here: {status}."))
         return
     numbers = [f"{row[key]:.2f}" for key in ("beta_target", "phi_nominal", "gamma_D_nominal", "gamma_L_nominal")]
     opening = "The expected total cost is least" + (" within your floor at" if row["held_by"] else " at")
@@ -132,12 +134,12 @@ def _headline(case: Case, cell: Chosen) -> None:
         *numbers,
         style="lead",
     )
-    is_short = row["beta_achieved"] < row["beta_target"] - 0.05
+    is_short = achieved < row["beta_target"] - 0.05
     say(
         "Under the study's distributions they achieve *{β = @} by FORM@@. The nominal safety factor is @; the cost "
         "model is @.",
-        f"{row['beta_achieved']:.2f}",
-        f" ({exact:.2f} by integration)" if np.isfinite(exact := case.exact_beta()) else "",
+        f"{achieved:.2f}",
+        f" ({exact:.2f} by integration)" if np.isfinite(exact) else "",
         ', and the transform "full" would reach the target' * bool(is_short and case.transform != "full"),
         f"{row['nominal_safety_factor']:.2f}",
         row["cost"],

@@ -1,7 +1,11 @@
 """The short cuts that the charts take give what the long way gives."""
 
+from statistics import NormalDist
+
 import numpy as np
 import pytest
+from pages import opened
+from streamlit.dataframe_util import convert_arrow_bytes_to_pandas_df
 
 import calibration as cal
 from calibration.codes.rule import Rule
@@ -67,3 +71,13 @@ def test_a_target_that_is_reached_throughout_is_a_level_line():
     chart = beta_against(table, "load_ratio")
     assert set(chart["datasets"]["layer0"]["y"]) == {3.5}
     assert chart["layer"][0]["encoding"]["y"]["scale"]["domain"] == [3.3, 3.7]
+
+
+def test_the_marker_of_the_cost_curve_follows_k(bridge):
+    app = opened("optimum_page", bridge)
+    app.slider(key="sweep_k").set_value(0.04).run()
+    marker = app.main.get("vega_lite_chart")[0].proto.datasets[1].data.data
+    a = 0.85 * np.hypot(0.05, 0.15)
+    beta = np.sqrt(a * a + 2 * np.log(50 / a / np.sqrt(2 * np.pi))) - a
+    total = 1 + 0.04 * (np.exp(a * beta) - 1 + 50 * NormalDist().cdf(-beta))
+    assert convert_arrow_bytes_to_pandas_df(marker)[["x", "y"]].iloc[0].tolist() == pytest.approx([beta, total])
