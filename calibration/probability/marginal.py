@@ -22,6 +22,7 @@ from calibration.errors import InputError
 from calibration.probability.normal import log_density
 
 _MOMENT_NODES = 193
+_CASES_AT_ONCE = 500  # Each takes a value at every node.
 
 
 class Distribution(ABC):
@@ -101,7 +102,11 @@ class ByQuadrature(Distribution):
 @lru_cache(maxsize=32)
 def _moments_of(variable: ByQuadrature) -> tuple[Array, Array]:
     """Kept apart from the variable, whose attributes are all parameters that `take` divides among the cases."""
-    return variable.moments()
+    if not variable.is_batch:
+        return variable.moments()
+    firsts = range(0, max(variable.from_normal(np.array(0.0)).size, 1), _CASES_AT_ONCE)
+    mean, std = np.hstack([variable.take(slice(first, first + _CASES_AT_ONCE)).moments() for first in firsts])
+    return mean, std
 
 
 class Constant(Distribution):

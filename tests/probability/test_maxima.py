@@ -99,7 +99,7 @@ def test_the_moments_of_a_load_that_is_often_absent(name, share, count):
 
 
 def test_the_moments_of_absent_loads_side_by_side():
-    shares = np.array([0, 0.5, 0.95])
+    shares = np.linspace(0, 0.95, 1200)
     loads = Intermittent(distribution("normal", 2, 1), shares)
     assert loads.mean == pytest.approx(2 * (1 - shares))
     assert loads.std == pytest.approx(np.sqrt(5 * (1 - shares) - 4 * (1 - shares) ** 2))
