@@ -51,8 +51,8 @@ def _changed_keys(old: Statistic, new: Statistic) -> list[str]:
 
 
 def _in_words(old: Statistic, new: Statistic) -> str:
-    """Such as "bias 1.25 and COV 0.3". Those two are always named, for a later change of them leaves no mark."""
-    keys = dict.fromkeys(["bias", "fractile", "cov", *_changed_keys(old, new)])
+    """Such as "bias 1.25 and COV 0.3". All numbers are named, for a later change adds no mark."""
+    keys = dict.fromkeys([*(key for key in old.numeric_keys if key != "nominal"), *_changed_keys(old, new)])
     values = {key.replace("cov", "COV"): getattr(old, key) for key in keys if getattr(old, key) is not None}
     words = [f"{key} {value if isinstance(value, str) else format(value, 'g')}" for key, value in values.items()]
     return " and ".join(words) or "other statistics"
