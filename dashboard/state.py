@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import streamlit as st
 from calibration.dashboard import server
 from calibration.dashboard.keeper import Keeper
-from calibration.dashboard.whole_edits import whole_edit
+from calibration.dashboard.whole_edits import is_in_browser, whole_edit
 
 from calibration.errors import InputError
 from calibration.progress import Progress
@@ -133,15 +133,24 @@ def change(edit: Callable[[Study], Study]) -> bool:
 
 
 def show_value(key: str, value: Any) -> None:
-    """Set a widget's value, unless it has it already: setting it makes the browser draw the widget again."""
-    if key not in st.session_state or st.session_state[key] != value:
+    """Set a widget's value, unless it has it already: setting it makes the browser draw the widget again.
+
+    A widget that appears without a value starts empty or at its minimum, which would come back as an edit.
+    """
+    if key not in st.session_state or st.session_state[key] != value or not is_in_browser(key):
         st.session_state[key] = value
 
 
 def bound(key: str, value: Any, edit: Callable[[Study, Any], Study]) -> dict[str, Any]:
     """Arguments for a widget that shows a value of the study and writes a change back to it."""
+
+    def write_back() -> None:
+        # A change that comes with a click of Undo is the value from before the last click, not yet redrawn.
+        if not (st.session_state.get("undo") or st.session_state.get("redo")):
+            change(lambda old: edit(old, st.session_state[key]))
+
     show_value(key, value)
-    return {"key": key, "on_change": lambda: change(lambda old: edit(old, st.session_state[key]))}
+    return {"key": key, "on_change": write_back}
 
 
 def kept(key: str, default: Any, options: Any = None) -> dict[str, Any]:

@@ -10,8 +10,10 @@ from contextlib import contextmanager, nullcontext
 from typing import Any
 from weakref import WeakValueDictionary
 
+from streamlit.proto.WidgetStates_pb2 import WidgetStates
 from streamlit.runtime.scriptrunner import get_script_run_ctx, script_runner
 from streamlit.runtime.state import SafeSessionState, SessionState
+from streamlit.runtime.state.common import user_key_from_element_id
 
 _locks: WeakValueDictionary[int, Any] = WeakValueDictionary()
 """By the id of a session's state, for as long as it has a run."""
@@ -41,15 +43,21 @@ class Gate:
 
 class _GatedState(SafeSessionState):
     gate: Gate
+    reported: set[str | None]
+    """The keys of the widgets whose values the browser sent for this run."""
 
     def __init__(self, state: SessionState, yield_callback: Callable[[], None]) -> None:
         object.__setattr__(self, "gate", Gate(state, yield_callback))
+        object.__setattr__(self, "reported", set())
         super().__init__(state, self.gate.may_stop)
 
-    def on_script_will_rerun(self, *arguments: Any, **options: Any) -> None:
+    def on_script_will_rerun(self, fresh_widget_states: WidgetStates | None, *arguments: Any, **options: Any) -> None:
         """It calls the callbacks of the changed widgets."""
+        if fresh_widget_states is not None:
+            self.reported.clear()
+            self.reported.update(user_key_from_element_id(widget.id) for widget in fresh_widget_states.widgets)
         with self.gate.editing():
-            super().on_script_will_rerun(*arguments, **options)
+            super().on_script_will_rerun(fresh_widget_states, *arguments, **options)
 
 
 def install() -> None:
@@ -57,9 +65,19 @@ def install() -> None:
     script_runner.SafeSessionState = _GatedState  # type: ignore[misc]
 
 
+def _gated_state() -> _GatedState | None:
+    run = get_script_run_ctx(suppress_warning=True)
+    return run.session_state if run and isinstance(run.session_state, _GatedState) else None
+
+
 @contextmanager
 def whole_edit() -> Iterator[None]:
     """For an edit that a page makes as it runs. Nothing may be drawn within it."""
-    run = get_script_run_ctx(suppress_warning=True)
-    with run.session_state.gate.editing() if run and isinstance(run.session_state, _GatedState) else nullcontext():
+    with state.gate.editing() if (state := _gated_state()) else nullcontext():
         yield
+
+
+def is_in_browser(key: str) -> bool:
+    """Whether the browser has this widget. The run that sent it may have been stopped, or it may still be loading."""
+    state = _gated_state()
+    return state is None or key in state.reported

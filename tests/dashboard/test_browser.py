@@ -266,3 +266,32 @@ def test_moves_that_come_while_one_is_being_saved_are_kept_and_make_no_copy(brow
         user.reload()
         assert [float(user.slider(label).input_value()) for label in ("V_L", "V_R", "V_D")] == [0.31, 0.17, 0.11]
         user.page.context.close()
+
+
+def test_sliders_that_load_late_show_the_study(user):
+    held = []
+    user.page.route("**/Slider*.js", lambda route: held.append(route))
+    user.reload()
+    user.go("3 Cost optimum")
+    assert held
+    for route in held:
+        route.continue_()
+    expect(user.slider("V_L")).to_have_value("0.3")
+    user.slider("V_L").press("ArrowRight")
+    user.settle()
+    assert "revision 2, saved" in user.text
+
+
+def test_quick_undos_go_back_one_step_each(user):
+    for _ in range(6):
+        user.slider("V_L").press("ArrowRight")
+        user.settle()
+    cdp = user.page.context.new_cdp_session(user.page)
+    cdp.send("Emulation.setCPUThrottlingRate", {"rate": 3})
+    for gap in (150, 250, 350, 450, 550):
+        user.page.get_by_role("button", name="Undo").dispatch_event("click")
+        user.page.wait_for_timeout(gap)
+    user.settle()
+    steps = round(100 * (0.36 - float(user.slider("V_L").input_value())))
+    assert steps >= 3  # A busy server may take two clicks as one.
+    assert f"revision {7 + steps}, saved" in user.text
