@@ -90,7 +90,7 @@ def _shown(varied: Varied, keys: list[str]) -> tuple[pd.DataFrame, dict[str, Run
         column = f"{factor}_rounded"
         values = factors.loc[factors["factor"] == factor, [*keys, "rounded"]].rename(columns={"rounded": column})
         shown, own[column] = shown.merge(values, how="left", on=keys), formula(factor)
-    return shown.merge(rows, on=keys), own, "The rounded factors and what they give, for each combination."
+    return shown.merge(rows, on=keys), own, "The rounded nominal factors and what they give, for each combination."
 
 
 def _figures(study: Study, varied: Varied, keys: list[str]) -> Iterator[Block]:
@@ -103,10 +103,10 @@ def _figures(study: Study, varied: Varied, keys: list[str]) -> Iterator[Block]:
             return
         rows = response.rows.set_axis([*axes, "status", "value"], axis=1)
         rows = rows.assign(status=rows["status"].map(STATUSES | {OK: OK}))
-        drawn = vary_figures.Response("Best-fit factor" if name else response.title, rows)
+        drawn = vary_figures.Response("Best-fit nominal factor" if name else response.title, rows)
         if len(axes) == 2 and len(drawn.values_of(axes[1])) > _MOST_LINES:
             chart = vary_figures.heat_map(drawn, *axes)
         else:
             chart = vary_figures.lines(drawn, *axes)
-        subject = f"The best-fit {name}, before rounding," if name else response.title
+        subject = f"The best-fit {name}, nominal and before rounding," if name else response.title
         yield Figure(with_symbols(f"{subject} against {' and '.join(axes)}.", study), chart)
