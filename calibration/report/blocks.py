@@ -37,7 +37,7 @@ class Heading:
 
     text: str
     level: int = 1
-    """1 to 3, or 0 for a bare title."""
+    """1 to 3."""
     annex: bool = False
     """On a heading of level 1. The headings under it follow."""
     numbered: bool = True
@@ -48,7 +48,7 @@ class Heading:
 class Paragraph:
     text: Runs
     style: str = "text"
-    """Or "item" (a bullet), "clause" (text for the code, with a bar beside it), "note" (small) or "equation"."""
+    """Or "item" (a bullet), "clause" (text for the code, with a bar beside it) or "note" (small)."""
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from calibration.errors import InputError
-from calibration.export.typeset import GREEK, Runs
+from calibration.export.typeset import GREEK
 from calibration.formula.parser import Parser, Step, Tape, tokens
 
 
@@ -102,12 +102,6 @@ def _atom(piece: str) -> Atom:
 def _with_script(base: Part, script: Maths, is_sub: bool) -> Scripts:
     old = base if isinstance(base, Scripts) else Scripts(base)
     return Scripts(old.base, script, old.sup) if is_sub else Scripts(old.base, old.sub, script)
-
-
-def of_runs(text: Runs) -> Maths:
-    """A line of text with its subscripts and superscripts, as mathematics."""
-    marks = {"sub": "_{%s}", "sup": "^{%s}"}
-    return written("".join(marks.get(script, "%s") % re.sub('[@"{}]', " ", piece) for piece, script in text))
 
 
 def of_name(name: str) -> Part:

@@ -10,7 +10,6 @@ from calibration.export.charts import chart_text
 from calibration.export.columns import Panel, columns_of, panels
 from calibration.export.typeset import Run, Runs
 from calibration.report.blocks import Block, Equation, Figure, Heading, Items, Paragraph, Table, Title
-from calibration.report.maths import of_runs
 
 _FOOTER_LETTERS = 90
 
@@ -37,7 +36,6 @@ class Place:
 
 class Outline:
     def __init__(self, blocks: Sequence[Block]) -> None:
-        blocks = [_in_full(block) for block in blocks]
         self.placed = list(zip(blocks, _places(blocks), strict=True))
         self.title = next((block for block in blocks if isinstance(block, Title)), Title(""))
         self.labelled = {b.label: p for b, p in self.placed if isinstance(b, Heading | Table | Figure) and b.label}
@@ -73,15 +71,6 @@ def byline(title: Title) -> list[str]:
 
 def text_of_figures(blocks: Sequence[Block]) -> str:
     return "".join(chart_text(block.chart) for block in blocks if isinstance(block, Figure))
-
-
-def _in_full(block: Block) -> Block:
-    """The block that a short form stands for."""
-    if isinstance(block, Heading) and block.level == 0:
-        return Title(block.text)
-    if isinstance(block, Paragraph) and block.style == "equation":
-        return Equation(of_runs(block.text))
-    return block
 
 
 def _places(blocks: Sequence[Block]) -> Iterator[Place]:

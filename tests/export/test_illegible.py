@@ -12,7 +12,7 @@ from calibration.export import charts
 from calibration.export.bundle import Bundle
 from calibration.export.formats import render
 from calibration.export.typeset import Run
-from calibration.report.blocks import Figure, Heading, Paragraph, Table
+from calibration.report.blocks import Figure, Paragraph, Table, Title
 from calibration.report.html import html_report
 from calibration.report.word import word_report
 
@@ -28,7 +28,7 @@ def chart():
 
 
 def blocks():
-    return [Heading(TEXT, 0), Paragraph([Run(TEXT)]), Table([Run(TEXT)], TABLE), Figure([Run(TEXT)], chart())]
+    return [Title(TEXT), Paragraph([Run(TEXT)]), Table([Run(TEXT)], TABLE), Figure([Run(TEXT)], chart())]
 
 
 def test_a_workbook():
