@@ -22,7 +22,6 @@ from calibration.optimum.costs import (
     has_closed_form,
     implied_cost_ratio,
 )
-from calibration.optimum.interpolated import interpolated
 from calibration.probability.normal import pf_of
 from calibration.progress import Progress, part, silent
 from calibration.spelling import choose
@@ -155,6 +154,8 @@ def _optimum(cells: Cells, aim: Array, way: str, progress: Progress) -> tuple[Op
     if has_closed_form(cells) and way != "ipopt":
         return closed_form(cells, aim), 1
     if way == "interpolated":
+        from calibration.optimum.interpolated import interpolated
+
         return interpolated(cells, aim), 2
     from calibration.optimum.numerical import numerical
 
