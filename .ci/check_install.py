@@ -106,7 +106,7 @@ def lowest_versions() -> list[str]:
     requirements = project["dependencies"] + project["optional-dependencies"]["fem"]
     if unbounded := [requirement for requirement in requirements if ">=" not in requirement]:
         sys.exit(f"pyproject.toml gives no lowest version of {', '.join(unbounded)}.")
-    return [requirement.replace(">=", "==") for requirement in requirements]
+    return [requirement.partition(",")[0].replace(">=", "==") for requirement in requirements]
 
 
 def install(folder: Path, requirements: list[str]) -> Path:

@@ -16,8 +16,10 @@ from urllib.parse import urlencode
 import streamlit as st
 import uvicorn
 from calibration.dashboard import whole_edits
+from calibration.dashboard.internals import replace_internal
 from starlette.middleware import Middleware
 from streamlit import config, net_util
+from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 from calibration import limits
 from calibration.errors import InputError
@@ -120,10 +122,11 @@ def _configure_streamlit(host: str, port: int) -> None:
     """By these options alone. No config.toml, secrets.toml or STREAMLIT_ variable has a say."""
     for name in [name for name in os.environ if name.startswith("STREAMLIT_")]:
         del os.environ[name]
-    config.get_config_files = lambda file_name: []
+    replace_internal(config, "get_config_files", lambda file_name: [], used_by=config.get_config_options)
     config.get_config_options(True, _OPTIONS | {"server.address": host, "server.port": port})
     # Streamlit would ask an outside service for this machine's address when it doubts an Origin.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+    for name in ("get_external_ip", "get_internal_ip"):
+        replace_internal(net_util, name, lambda: None, used_by=is_url_from_allowed_origins)
 
 
 def _given_secret() -> str:

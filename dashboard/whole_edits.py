@@ -10,6 +10,7 @@ from contextlib import contextmanager, nullcontext
 from typing import Any
 from weakref import WeakValueDictionary
 
+from calibration.dashboard.internals import replace_internal
 from streamlit.proto.WidgetStates_pb2 import WidgetStates
 from streamlit.runtime.scriptrunner import get_script_run_ctx, script_runner
 from streamlit.runtime.state import SafeSessionState, SessionState
@@ -62,7 +63,7 @@ class _GatedState(SafeSessionState):
 
 def install() -> None:
     """From now on, each widget's callback is a whole edit."""
-    script_runner.SafeSessionState = _GatedState  # type: ignore[misc]
+    replace_internal(script_runner, "SafeSessionState", _GatedState, used_by=script_runner.ScriptRunner.__init__)
 
 
 def _gated_state() -> _GatedState | None:
