@@ -13,11 +13,11 @@ from calibration.members.branches import Branch
 from calibration.members.in_time import InTime
 from calibration.members.points import ModePoints, is_sum_of_products
 from calibration.probability.extremes import Intermittent
-from calibration.reliability.form import DesignPoints, dot
-from calibration.reliability.further_points import Care
+from calibration.reliability.design_points.form import DesignPoints, dot
+from calibration.reliability.design_points.further_points import Care
+from calibration.reliability.design_points.sorm import sorm_beta
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.lines import Effort, Integrals, integrate
-from calibration.reliability.sorm import sorm_beta
+from calibration.reliability.lines.lines import Effort, Integrals, integrate
 
 EXACT_WITHIN = 0.005
 """The error in β above which integration gives no number."""

@@ -9,7 +9,7 @@ import numpy as np
 from calibration.arrays import Array
 from calibration.members.branches import Branch
 from calibration.members.parts import RESISTANCE, SIZE, model_of
-from calibration.reliability.form import DesignPoints, beta_slope, sensitivities
+from calibration.reliability.design_points.form import DesignPoints, beta_slope, sensitivities
 from calibration.reliability.limit_state import LimitState
 from calibration.status import IMPRECISE, NO_DESIGN, NOT_CONVERGED, OK, UNDEFINED
 from calibration.study.member_section import LOAD_EFFECT

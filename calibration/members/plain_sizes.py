@@ -12,11 +12,11 @@ from calibration.members.members import Members
 from calibration.members.outcome import Details
 from calibration.members.parts import SIZE, Product
 from calibration.members.points import is_sum_of_products, starts_along_products
-from calibration.reliability.design_sets import ROUGHLY
-from calibration.reliability.form import TOLERANCE, DesignPoints
-from calibration.reliability.inverse import solve_parameter
+from calibration.reliability.design_points.design_sets import ROUGHLY
+from calibration.reliability.design_points.form import TOLERANCE, DesignPoints
+from calibration.reliability.design_points.inverse import solve_parameter
+from calibration.reliability.design_points.sphere import highest_on_sphere
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.sphere import highest_on_sphere
 
 _LOG_SIZE = "the logarithm of the size"
 

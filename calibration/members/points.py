@@ -11,10 +11,10 @@ from calibration.members.branches import Branch
 from calibration.members.in_time import InTime
 from calibration.probability.families import Gumbel, Lognormal, Normal
 from calibration.probability.marginal import Distribution
-from calibration.reliability.design_sets import Points
-from calibration.reliability.far_tails import add_far_points
-from calibration.reliability.form import DesignPoints, design_points
-from calibration.reliability.further_points import USUAL_DISTANCE, Care, all_points, is_undefined_near
+from calibration.reliability.design_points.design_sets import Points
+from calibration.reliability.design_points.far_tails import add_far_points
+from calibration.reliability.design_points.form import DesignPoints, design_points
+from calibration.reliability.design_points.further_points import USUAL_DISTANCE, Care, all_points, is_undefined_near
 from calibration.reliability.limit_state import LimitState
 
 _ALREADY_THERE = 0.75  # At this |α| the first design point is the product's own.

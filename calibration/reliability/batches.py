@@ -13,8 +13,8 @@ from calibration.errors import InputError, located
 from calibration.probability.dependence import Joint
 from calibration.probability.distributions import distribution
 from calibration.probability.normal import pf_of
-from calibration.reliability.form import DesignPoints, design_points
-from calibration.reliability.inverse import solve_parameter
+from calibration.reliability.design_points.form import DesignPoints, design_points
+from calibration.reliability.design_points.inverse import solve_parameter
 from calibration.reliability.limit_state import LimitState
 from calibration.reliability.methods import point_columns
 from calibration.spelling import unknown as unknown_word

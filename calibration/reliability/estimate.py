@@ -8,7 +8,7 @@ from calibration import limits
 from calibration.errors import InputError, check_positive
 from calibration.probability.normal import beta_of, pf_of
 from calibration.progress import Progress, silent
-from calibration.reliability.form import DesignPoints
+from calibration.reliability.design_points.form import DesignPoints
 from calibration.status import IMPRECISE, NO_FAILURE, OK
 
 

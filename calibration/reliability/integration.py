@@ -12,16 +12,16 @@ from scipy import special
 
 from calibration.arrays import Array
 from calibration.probability.normal import beta_of
+from calibration.reliability.design_points.form import dot
+from calibration.reliability.design_points.search import Survey, spread_out, survey
 from calibration.reliability.estimate import Estimate, Settings
-from calibration.reliability.form import dot
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.quadrature import normal_mean
-from calibration.reliability.runs import LEAST_RUNS
-from calibration.reliability.sampler import Sampler
-from calibration.reliability.search import Survey, spread_out, survey
-from calibration.reliability.system import System
-from calibration.reliability.tracing import trace
-from calibration.reliability.widened import Widened
+from calibration.reliability.lines.quadrature import normal_mean
+from calibration.reliability.sampling.runs import LEAST_RUNS
+from calibration.reliability.sampling.sampler import Sampler
+from calibration.reliability.sampling.system import System
+from calibration.reliability.sampling.tracing import trace
+from calibration.reliability.sampling.widened import Widened
 from calibration.status import NO_FAILURE, NOT_APPLICABLE, NOT_CONVERGED
 
 MOST_VARIABLES = 10

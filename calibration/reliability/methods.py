@@ -12,20 +12,20 @@ from calibration.disk import PathLike
 from calibration.errors import InputError
 from calibration.probability.normal import pf_of
 from calibration.progress import Progress, part, silent
-from calibration.reliability.auto import auto
-from calibration.reliability.certainty import proven
+from calibration.reliability.design_points.form import DesignPoints, sensitivities
+from calibration.reliability.design_points.nlp import nlp
+from calibration.reliability.design_points.search import survey
+from calibration.reliability.design_points.sorm import sorm_beta
 from calibration.reliability.estimate import Estimate, Settings, from_beta
-from calibration.reliability.form import DesignPoints, sensitivities
-from calibration.reliability.importance import importance
 from calibration.reliability.integration import integration
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.monte_carlo import monte_carlo
 from calibration.reliability.mvfosm import mvfosm
-from calibration.reliability.nlp import nlp
-from calibration.reliability.search import survey
-from calibration.reliability.sorm import sorm_beta
-from calibration.reliability.subset import subset
-from calibration.reliability.system import System
+from calibration.reliability.sampling.auto import auto
+from calibration.reliability.sampling.certainty import proven
+from calibration.reliability.sampling.importance import importance
+from calibration.reliability.sampling.monte_carlo import monte_carlo
+from calibration.reliability.sampling.subset import subset
+from calibration.reliability.sampling.system import System
 from calibration.spelling import choose
 from calibration.status import NOT_APPLICABLE
 from calibration.study.documents import load

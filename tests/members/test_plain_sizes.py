@@ -9,7 +9,7 @@ from scipy import optimize, special, stats
 import calibration as cal
 from calibration.members.members import Members
 from calibration.members.plain_sizes import plain_sizes
-from calibration.reliability import sphere
+from calibration.reliability.design_points import sphere
 
 
 def frozen(name, cov):

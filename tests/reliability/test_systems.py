@@ -5,8 +5,8 @@ import pytest
 from scipy import integrate, stats
 
 import calibration as cal
-from calibration.reliability.corner import Corner
-from calibration.reliability.mixture import Mixture
+from calibration.reliability.sampling.corner import Corner
+from calibration.reliability.sampling.mixture import Mixture
 
 tail = stats.norm.sf
 UNITS = (1e-3, 1.0, 1e4)

@@ -7,7 +7,7 @@ halved, and one that leaves the bracket around the answer is replaced by bisecti
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.reliability.form import TOLERANCE, DesignPoints, beta_slope, design_points
+from calibration.reliability.design_points.form import TOLERANCE, DesignPoints, beta_slope, design_points
 from calibration.reliability.limit_state import LimitState
 
 _STEPS = 60

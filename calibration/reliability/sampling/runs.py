@@ -8,9 +8,9 @@ from scipy import special
 
 from calibration.arrays import Array
 from calibration.progress import Progress, silent
-from calibration.reliability.sampler import Sampler
-from calibration.reliability.system import System
-from calibration.reliability.tally import Plain, Tally
+from calibration.reliability.sampling.sampler import Sampler
+from calibration.reliability.sampling.system import System
+from calibration.reliability.sampling.tally import Plain, Tally
 
 LEAST_RUNS = 20
 KEPT_POINTS = 50

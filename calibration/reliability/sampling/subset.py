@@ -13,14 +13,14 @@ from dataclasses import replace
 import numpy as np
 
 from calibration.arrays import Array
+from calibration.reliability.design_points.search import SURVEYED, survey
 from calibration.reliability.estimate import Estimate, Settings
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.runs import KEPT_POINTS, LEAST_RUNS, Run, Runs
-from calibration.reliability.sampler import Sampler
-from calibration.reliability.search import SURVEYED, survey
-from calibration.reliability.system import System
-from calibration.reliability.tally import Plain, Tally, as_check, judge
-from calibration.reliability.widened import Widened
+from calibration.reliability.sampling.runs import KEPT_POINTS, LEAST_RUNS, Run, Runs
+from calibration.reliability.sampling.sampler import Sampler
+from calibration.reliability.sampling.system import System
+from calibration.reliability.sampling.tally import Plain, Tally, as_check, judge
+from calibration.reliability.sampling.widened import Widened
 
 _WORK, _MOST_SAMPLES = 300_000_000, 30_000_000
 _CHAINS, _STEPS = 500, 10

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.reliability.design_sets import Points
-from calibration.reliability.form import DesignPoints, dot
+from calibration.reliability.design_points.design_sets import Points
+from calibration.reliability.design_points.form import DesignPoints, dot
 from calibration.reliability.limit_state import LimitState
 
 _RELEVANT = 20.0  # A point whose β² is this much above the nearest one's adds nothing to P_f.

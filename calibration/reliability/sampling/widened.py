@@ -8,11 +8,11 @@ within the event (sequential Monte Carlo; Del Moral, Doucet & Jasra 2006). The m
 import numpy as np
 
 from calibration.arrays import Array
+from calibration.reliability.design_points.form import dot
 from calibration.reliability.estimate import Settings
-from calibration.reliability.form import dot
-from calibration.reliability.runs import KEPT_POINTS, LEAST_RUNS, Run, Runs
-from calibration.reliability.sampler import Sampler
-from calibration.reliability.system import System
+from calibration.reliability.sampling.runs import KEPT_POINTS, LEAST_RUNS, Run, Runs
+from calibration.reliability.sampling.sampler import Sampler
+from calibration.reliability.sampling.system import System
 
 _WORK, _MOST_SAMPLES = 300_000_000, 10_000_000
 _WIDTHS = (1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 0.8, 0.6)

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import special
 
 from calibration.arrays import Array
-from calibration.reliability.corner import Corner
-from calibration.reliability.form import dot
+from calibration.reliability.design_points.form import dot
+from calibration.reliability.sampling.corner import Corner
 
 _AT_ORIGIN = 0.15
 _WITHIN_CORNER = 0.7  # The rest goes around its centre.

@@ -5,7 +5,7 @@ from scipy import special
 
 from calibration.reliability.estimate import Estimate, Settings, from_samples, is_precise
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.sampler import Sampler
+from calibration.reliability.sampling.sampler import Sampler
 
 _WORK = 200_000_000
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.reliability.form import DesignPoints, design_points
+from calibration.reliability.design_points.form import DesignPoints, design_points
 from calibration.reliability.limit_state import LimitState
 
 ROUGHLY = 0.03

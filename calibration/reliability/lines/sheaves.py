@@ -16,10 +16,10 @@ from scipy import special
 
 from calibration.arrays import Array
 from calibration.probability.normal import log_density
-from calibration.reliability.crossings import Crossings, crossings
-from calibration.reliability.form import DesignPoints, dot
+from calibration.reliability.design_points.form import DesignPoints, dot
+from calibration.reliability.design_points.sorm import hessians
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.sorm import hessians
+from calibration.reliability.lines.crossings import Crossings, crossings
 
 _RELEVANT = 16.0  # A point whose β² is this much above the nearest one's holds under 0.05 % of its probability.
 _ALIKE = 0.95  # The cosine from which two normals are served by one set of lines.

@@ -3,11 +3,11 @@
 import numpy as np
 
 from calibration.arrays import Array
+from calibration.reliability.design_points.form import design_points
+from calibration.reliability.design_points.search import Survey, boundary_points, minima, repeated, starts
 from calibration.reliability.estimate import Estimate, Settings
-from calibration.reliability.form import design_points
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.search import Survey, boundary_points, minima, repeated, starts
-from calibration.reliability.system import System
+from calibration.reliability.sampling.system import System
 
 
 def nlp(state: LimitState, settings: Settings) -> Estimate:

@@ -16,9 +16,9 @@ from scipy import special
 
 from calibration.arrays import Array
 from calibration.probability.normal import beta_of, log_density
-from calibration.reliability.form import DesignPoints
+from calibration.reliability.design_points.form import DesignPoints
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.sheaves import Planes, Sheaf
+from calibration.reliability.lines.sheaves import Planes, Sheaf
 
 _SCRAMBLES = 8
 _FIRST_LINES = 16  # Of each scramble.

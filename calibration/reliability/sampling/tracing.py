@@ -7,10 +7,10 @@ beyond that plane is outside the event, walk towards it in turn, for one more pl
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.reliability.corner import Corner
-from calibration.reliability.form import dot
-from calibration.reliability.sampler import Sampler
-from calibration.reliability.search import spread_out
+from calibration.reliability.design_points.form import dot
+from calibration.reliability.design_points.search import spread_out
+from calibration.reliability.sampling.corner import Corner
+from calibration.reliability.sampling.sampler import Sampler
 
 _MOST_PLANES = 8
 

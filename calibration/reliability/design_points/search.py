@@ -6,11 +6,11 @@ import numpy as np
 
 from calibration.arrays import Array
 from calibration.formula.expressions import Expression
+from calibration.reliability.design_points.form import DesignPoints, design_points, dot
+from calibration.reliability.design_points.sorm import curvatures
 from calibration.reliability.estimate import Estimate, from_beta
-from calibration.reliability.form import DesignPoints, design_points, dot
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.sampler import Sampler
-from calibration.reliability.sorm import curvatures
+from calibration.reliability.sampling.sampler import Sampler
 from calibration.status import NOT_CONVERGED
 
 _RELEVANT = 12.0  # A point whose β² is this much above the nearest one's holds under 0.3 % of its probability.

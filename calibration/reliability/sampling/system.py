@@ -17,13 +17,13 @@ from calibration.arrays import Array
 from calibration.formula.expressions import Expression
 from calibration.formula.operations import NUMPY, Algebra
 from calibration.formula.parser import Step
-from calibration.reliability.branches import MOST_COMPONENTS, Branches, Group, Tree, components, cut_sets
-from calibration.reliability.corner import Corner
-from calibration.reliability.form import DesignPoints, design_points, dot
-from calibration.reliability.idle import idle_variables
+from calibration.reliability.design_points.form import DesignPoints, design_points, dot
+from calibration.reliability.design_points.search import repeated
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.sampler import Sampler
-from calibration.reliability.search import repeated
+from calibration.reliability.sampling.branches import MOST_COMPONENTS, Branches, Group, Tree, components, cut_sets
+from calibration.reliability.sampling.corner import Corner
+from calibration.reliability.sampling.idle import idle_variables
+from calibration.reliability.sampling.sampler import Sampler
 
 _ORDINARY, _WIDE = 1000, 1000
 _LOW_SHARE, _LOW_DISTANCE = 0.02, 2.054  # Φ(−2.054) = 0.02

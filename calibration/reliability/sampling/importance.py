@@ -11,17 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from calibration.arrays import Array
+from calibration.reliability.design_points.search import MOST_POINTS, SURVEYED, Survey, survey
 from calibration.reliability.estimate import Estimate, Settings
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.mixture import Centres, Mixture, alike, by_distance
-from calibration.reliability.runs import LEAST_RUNS, Runs
-from calibration.reliability.sampler import Sampler
-from calibration.reliability.search import MOST_POINTS, SURVEYED, Survey, survey
-from calibration.reliability.subset import rough_subset
-from calibration.reliability.system import System
-from calibration.reliability.tally import OVERLOOKED, Plain, Tally, as_check, judge
-from calibration.reliability.tracing import trace
-from calibration.reliability.widened import Widened
+from calibration.reliability.sampling.mixture import Centres, Mixture, alike, by_distance
+from calibration.reliability.sampling.runs import LEAST_RUNS, Runs
+from calibration.reliability.sampling.sampler import Sampler
+from calibration.reliability.sampling.subset import rough_subset
+from calibration.reliability.sampling.system import System
+from calibration.reliability.sampling.tally import OVERLOOKED, Plain, Tally, as_check, judge
+from calibration.reliability.sampling.tracing import trace
+from calibration.reliability.sampling.widened import Widened
 
 _WORK, _TRACING_WORK = 80_000_000, 100_000_000
 _LEAST_SAMPLES = 50_000

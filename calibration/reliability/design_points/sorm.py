@@ -9,7 +9,7 @@ from scipy import special
 
 from calibration.arrays import Array
 from calibration.probability.normal import log_density
-from calibration.reliability.form import DesignPoints, dot
+from calibration.reliability.design_points.form import DesignPoints, dot
 from calibration.reliability.limit_state import LimitState
 
 _STEP = 1e-3

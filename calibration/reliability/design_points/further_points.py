@@ -16,9 +16,9 @@ import numpy as np
 from calibration.arrays import Array
 from calibration.formula.expressions import Expression
 from calibration.formula.kinks import WEIGHT, Kink, kinks_of, softened
-from calibration.reliability.design_sets import KINKED_ITERATIONS, ROUGHLY, Points
-from calibration.reliability.far_tails import add_far_points
-from calibration.reliability.form import DesignPoints, design_points, dot
+from calibration.reliability.design_points.design_sets import KINKED_ITERATIONS, ROUGHLY, Points
+from calibration.reliability.design_points.far_tails import add_far_points
+from calibration.reliability.design_points.form import DesignPoints, design_points, dot
 from calibration.reliability.limit_state import LimitState
 
 USUAL_DISTANCE = 4.0

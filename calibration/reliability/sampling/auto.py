@@ -11,17 +11,17 @@ from dataclasses import replace
 import numpy as np
 
 from calibration.progress import part
-from calibration.reliability.certainty import proven
+from calibration.reliability.design_points.search import Survey, spread_out, survey
 from calibration.reliability.estimate import Estimate, Settings
-from calibration.reliability.importance import planned, sample
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.monte_carlo import monte_carlo
-from calibration.reliability.sampler import Sampler
-from calibration.reliability.search import Survey, spread_out, survey
-from calibration.reliability.subset import Subset, doubted, rough_subset
-from calibration.reliability.system import System
-from calibration.reliability.tally import Tally, judge
-from calibration.reliability.widened import Widened
+from calibration.reliability.sampling.certainty import proven
+from calibration.reliability.sampling.importance import planned, sample
+from calibration.reliability.sampling.monte_carlo import monte_carlo
+from calibration.reliability.sampling.sampler import Sampler
+from calibration.reliability.sampling.subset import Subset, doubted, rough_subset
+from calibration.reliability.sampling.system import System
+from calibration.reliability.sampling.tally import Tally, judge
+from calibration.reliability.sampling.widened import Widened
 
 _PLAIN_WORK = 30_000_000
 

@@ -11,7 +11,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.reliability.form import dot
+from calibration.reliability.design_points.form import dot
 
 _ITERATIONS = 120
 _LONGEST = 1e4  # Where two peaks merge, the ridge between them is all but level.
