@@ -12,7 +12,7 @@ from calibration.errors import InputError
 from calibration.export import figures
 from calibration.export.charts import Chart
 from calibration.members.members import Members
-from calibration.members.methods import CHECKING
+from calibration.members.methods import checking
 from calibration.optimum.cells import nominal_ratio
 from calibration.optimum.choice import without_choice
 from calibration.optimum.curve import beta_by_separation, cost_curve
@@ -64,7 +64,7 @@ class Case:
         member = Members.plain(study, resistance, dict(zip(study.swept_loads, (np.ones(1), ratio), strict=True)))
         size = (row["gamma_D_nominal"] + row["gamma_L_nominal"] * ratio) / row["phi_nominal"]
         by_form = member.betas(size).beta[0] if self.transform == "full" else row["beta_achieved"]
-        return float(by_form), float(member.betas(size, CHECKING).beta[0])
+        return float(by_form), float(member.betas(size, checking(1)).beta[0])
 
     def cost_curve(self) -> Chart:
         """The last point that is solved is the marker's, since the costs of the grid are for the usual k."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from calibration.arrays import Array
 from calibration.members.members import Members
-from calibration.members.methods import CHECKING
+from calibration.members.methods import checking
 from calibration.wording import listed
 
 APPROXIMATE = ("form", "sorm")
@@ -45,7 +45,7 @@ class Check:
         first = np.sort(np.unique(ranked, return_index=True)[1])
         rows = ranked[first]
         chosen_as = _reasons(rows, rising, weights)
-        exact = members.take(rows).betas(size[rows], CHECKING).beta
+        exact = members.take(rows).betas(size[rows], checking(len(rows))).beta
         counted = np.where(np.isnan(exact), 0.0, shares[rows])
         difference = np.nan_to_num(beta[rows] - exact) @ counted / counted.sum() if counted.any() else np.nan
         return cls(method, rows, chosen_as, beta[rows], exact, beta @ weights / weights.sum(), difference, is_whole)

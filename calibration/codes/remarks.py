@@ -9,8 +9,8 @@ from calibration.arrays import Array
 from calibration.codes.rule import Rule
 from calibration.members.by_formula import ByFormula
 from calibration.members.kind import Design
-from calibration.members.methods import EXACT_WITHIN
 from calibration.members.outcome import Betas
+from calibration.reliability.integration import EXACT_WITHIN
 from calibration.spelling import quoted
 from calibration.status import IMPRECISE, NOT_CONVERGED, UNDEFINED
 from calibration.wording import listed

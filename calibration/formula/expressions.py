@@ -13,7 +13,7 @@ import numpy as np
 from calibration import limits
 from calibration.arrays import Array
 from calibration.errors import InputError, located
-from calibration.formula.operations import CONSTANTS, LESSER, NUMPY, OPERATIONS, Algebra
+from calibration.formula.operations import CONSTANTS, LESSER, NUMPY, OPERATIONS, SWITCHED, Algebra
 from calibration.formula.parser import Parser, Step, Tape, tokens
 from calibration.spelling import quoted, unknown
 
@@ -59,7 +59,7 @@ class Expression:
     @cached_property
     def kinked(self) -> bool:
         """Whether it may have corners or flat stretches."""
-        return any(step.kind in ("min", "max", "abs") for step in self.steps)
+        return any(step.kind in ("min", "max", "abs", *SWITCHED.values()) for step in self.steps)
 
     @cached_property
     def partial(self) -> bool:

@@ -1,73 +1,60 @@
-"""The corners that min, max and abs give an expression, each opened into a smooth blend of its two sides."""
+"""The corners that min, max and abs give an expression, each with a switch that can hold it to one of its sides."""
 
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
+
+from calibration.arrays import Array
 from calibration.formula.compose import Composer, Term
 from calibration.formula.expressions import Expression
-from calibration.formula.parser import Step
-
-WEIGHT = "weight of the first side"
-"""The symbol w in w·a + (1 − w)·b."""
-_KINKS = ("min", "max", "abs")
-_MOST = 24
-_SOFTNESS = 0.02
+from calibration.formula.operations import SWITCHED
 
 
 @dataclass(frozen=True)
-class Kink:
-    """One min(a, b) or max(a, b); abs(a) is max(a, −a)."""
+class Kinks:
+    """abs(a) counts as max(a, −a)."""
 
-    blended: Expression
-    """The whole expression, with w·a + (1 − w)·b in its place."""
-    exposed: Expression
-    """The same, with every min and max around it taking the side that holds it."""
-    lead: Expression
-    """Above 0 where a governs, and below 0 where b does."""
+    switched: Expression
+    """With the `switches` as further names: 1 takes a kink's first side, −1 its second, and 0 the one that governs."""
+    switches: tuple[str, ...]
+    exposures: Array
+    """(switches, sides): for each side of a kink, the settings under which no other side can hide it."""
 
 
 @lru_cache(maxsize=128)
-def kinks_of(expression: Expression, varying: tuple[str, ...]) -> tuple[Kink, ...]:
-    """The corners that move with the names in `varying`, the outermost first."""
+def kinks_of(expression: Expression, varying: tuple[str, ...]) -> Kinks | None:
+    """The corners that move with the names in `varying`, if there are any."""
     steps = expression.steps
     moving = expression.dependent([at for at, step in enumerate(steps) if step.name in varying])
-    places = [at for at in sorted(moving, reverse=True) if steps[at].kind in _KINKS][:_MOST]
-    return tuple(_opened(expression, at) for at in places)
+    places = [at for at in sorted(moving) if steps[at].kind in ("min", "max", "abs")]
+    if not places:
+        return None
+    switches = {at: f"switch {at}" for at in places}
+    return Kinks(_switched(expression, switches), tuple(switches.values()), _exposures(expression, places))
 
 
-@lru_cache(maxsize=128)
-def softened(expression: Expression) -> Expression:
-    """The expression with every min and max rounded off, over a few per cent of its arguments."""
+def _switched(expression: Expression, switches: dict[int, str]) -> Expression:
     composer = Composer()
     terms: list[Term] = []
-    for step in expression.steps:
-        if step.kind in ("min", "max"):
-            a, b = _sides(composer, step, terms)
-            gap = composer.apply("sqrt", (a - b) * (a - b) + composer.number(_SOFTNESS**2) * (a * a + b * b))
-            terms.append((a + b + gap if step.kind == "max" else a + b - gap) / composer.number(2))
-        else:
+    for at, step in enumerate(expression.steps):
+        if at not in switches:
             terms.append(composer.copied(step, terms))
-    return terms[-1].expression()
+            continue
+        first = terms[step.inputs[0]]
+        second = composer.apply("negative", first) if step.kind == "abs" else terms[step.inputs[1]]
+        operation = SWITCHED["min" if step.kind == "min" else "max"]
+        terms.append(composer.apply(operation, first, second, composer.symbol(switches[at])))
+    return terms[-1].expression(expression.text)
 
 
-def _opened(expression: Expression, place: int) -> Kink:
-    composer, holders = Composer(), expression.dependent([place])
-    blended: list[Term] = []
-    for step in expression.steps[:place]:
-        blended.append(composer.copied(step, blended))
-    kink = expression.steps[place]
-    a, b = _sides(composer, kink, blended)
-    blended.append(b + composer.symbol(WEIGHT) * (a - b))
-    exposed = list(blended)
-    for step in expression.steps[place + 1 :]:
-        blended.append(composer.copied(step, blended))
-        holding = [i for i in step.inputs if i in holders]
-        passes_one = step.kind in ("min", "max") and len(holding) == 1
-        exposed.append(exposed[holding[0]] if passes_one else composer.copied(step, exposed))
-    lead = b - a if kink.kind == "min" else a - b
-    return Kink(blended[-1].expression(), exposed[-1].expression(), lead.expression())
-
-
-def _sides(composer: Composer, kink: Step, earlier: list[Term]) -> tuple[Term, Term]:
-    first = earlier[kink.inputs[0]]
-    return first, composer.apply("negative", first) if kink.kind == "abs" else earlier[kink.inputs[1]]
+def _exposures(expression: Expression, places: list[int]) -> Array:
+    steps, found = expression.steps, []
+    for at in places:
+        holders = expression.dependent([at])
+        # Each kink around this one takes the side that holds it, if only one does.
+        path = [(steps[other].inputs[0] in holders) - (steps[other].inputs[-1] in holders) for other in places]
+        for switch, side in ((1, steps[at].inputs[0]), (-1, steps[at].inputs[-1])):
+            if steps[side].kind != steps[at].kind:  # The inner links of min(a, b, c) are no sides of their own.
+                found.append([switch if other == at else way for other, way in zip(places, path, strict=True)])
+    return np.array(found, float).T

@@ -55,7 +55,22 @@ _INTERNAL = {
         (lambda y, a, b: 1.0 * (y == a), lambda y, a, b: 0.0),
     ),
 }
-OPERATIONS = OPERATORS | FUNCTIONS | _INTERNAL
+SWITCHED = {"min": "switched min", "max": "switched max"}
+"""With a third argument, which picks the first side if it is above 0 and the second if it is below."""
+
+
+def _switched(governs: Callable[[Any, Any], Any]) -> Operation:
+    def takes_first(a: Any, b: Any, switch: Any) -> Any:
+        return (switch > 0) | ((switch == 0) & governs(a, b))
+
+    return Operation(
+        lambda a, b, switch: np.where(takes_first(a, b, switch), a, b),
+        (lambda y, *given: 1.0 * takes_first(*given), lambda y, *given: 1.0 * ~takes_first(*given), lambda *_: 0.0),
+    )
+
+
+_SWITCHES = {SWITCHED["min"]: _switched(np.less_equal), SWITCHED["max"]: _switched(np.greater_equal)}
+OPERATIONS = OPERATORS | FUNCTIONS | _INTERNAL | _SWITCHES
 FUNCTION_ALIASES = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctan2": "atan2"}
 CONSTANTS = {"pi": np.pi, "π": np.pi}
 

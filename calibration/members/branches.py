@@ -16,7 +16,7 @@ from calibration.arrays import Array
 from calibration.errors import InputError, located
 from calibration.formula.expressions import Expression
 from calibration.members.kind import Kind
-from calibration.members.parts import RESISTANCE, SIZE, Parts, Product
+from calibration.members.parts import RESISTANCE, SIZE, Parts
 from calibration.probability.dependence import Joint
 from calibration.probability.marginal import side_by_side
 from calibration.reliability.limit_state import LimitState
@@ -41,12 +41,16 @@ class Pattern:
         )
 
     @property
+    def is_plain(self) -> bool:
+        return bool(self.parts.values.kind[0] < len(self.parts.study.resistances))
+
+    @property
     def batch(self) -> Hashable:
         """Equal for patterns that can be solved together."""
         if self.joint.factor is not None or any(marginal.is_batch for marginal in self.joint.marginals.values()):
             return id(self)
         forms = tuple(marginal.form for marginal in self.joint.marginals.values())
-        return self.turn, self.modes, forms, tuple(self.parts.parameters), tuple(self.parts.products)
+        return self.turn, self.modes, forms, tuple(self.parts.parameters), self.is_plain
 
 
 @dataclass(frozen=True)
@@ -79,8 +83,8 @@ class Branch:
         return self.patterns[0].turn
 
     @property
-    def products(self) -> list[Product]:
-        return self.patterns[0].parts.products
+    def is_plain(self) -> bool:
+        return self.patterns[0].is_plain
 
     @property
     def modes(self) -> list[LimitState]:

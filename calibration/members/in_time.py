@@ -38,8 +38,9 @@ class InTime(LimitState):
     largest: LargestSum
 
     def weights(self, mode: Expression, values: Mapping[str, Any]) -> list[Array]:
-        """Each c_j, times its load's scale."""
-        _, slopes = mode.with_gradient({**values, **dict.fromkeys(self.symbols, 0.0)}, self.symbols)
+        """Each c_j, times its load's scale. They are taken under load, where a member that has buckled shows it."""
+        high = dict(zip(self.symbols, self.largest.scales, strict=True))
+        _, slopes = mode.with_gradient({**values, **high}, self.symbols)
         return [-slope * scale for slope, scale in zip(slopes, self.largest.scales, strict=True)]
 
     def of_values(self, values: Mapping[str, Any]) -> Array:

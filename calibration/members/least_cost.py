@@ -9,7 +9,6 @@ import numpy as np
 from calibration.arrays import Array
 from calibration.members.curves import Curves
 from calibration.members.members import Members
-from calibration.members.methods import SCANNING
 from calibration.members.required import Required, log_break_even
 from calibration.probability.normal import pf_of
 from calibration.progress import Progress, silent
@@ -58,7 +57,7 @@ def _scanned(members: Members, cost_ratio: float) -> tuple[Array, Array]:
     last_t, last_beta = np.full((2, count), np.nan)
     for _ in range(_SCAN_STEPS):
         size = scale.size(t)
-        beta = members.betas(size, SCANNING).beta
+        beta = members.betas(size).beta
         with np.errstate(all="ignore"):
             slope = np.where(np.isnan(secant := (beta - last_beta) / (t - last_t)), slope, secant)
             better = (cost := total_cost(members, size, beta, cost_ratio)) < best_cost

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,17 +19,40 @@ from calibration.members.branches import Branch, branches
 from calibration.members.by_formula import ByFormula
 from calibration.members.in_time import branches_in_time
 from calibration.members.kind import Design, Factors, Kind
-from calibration.members.methods import METHODS, Method, any_mode, method_of
+from calibration.members.methods import Method, Solved, method_of
 from calibration.members.outcome import Betas, Details
 from calibration.members.plain import PlainResistance
-from calibration.members.points import mode_points
+from calibration.members.points import ModePoints, mode_points
 from calibration.members.scale import SizeScale
 from calibration.members.values import Values
 from calibration.progress import Progress, silent
+from calibration.reliability.design_points.search import Thoroughness
 from calibration.reliability.limit_state import LimitState
 from calibration.study.study import Study
+from calibration.threads import in_threads, slices
 
 _ALL_PLAIN = -1  # The one group of all plain resistances, before that of each member by formula.
+
+
+class _Piece(NamedTuple):
+    """Some cases of a branch, each with its place in the flattened sizes."""
+
+    branch: Branch
+    cases: Array
+    places: Array
+
+    def sized(self, size: Array) -> Branch:
+        return self.branch.take(self.cases).sized(size.flat[self.places])
+
+
+def _pieces(branches: list[Branch], size: Array, most: int) -> Iterator[_Piece]:
+    """For sizes as (members) or (sets, members), without those that are NaN."""
+    starts = np.arange(0, size.size, max(size.shape[-1], 1))[:, None]
+    for branch in branches:
+        places = (starts + branch.rows).ravel()
+        sized = np.flatnonzero(~np.isnan(size.flat[places]))
+        for part in slices(len(sized), most):
+            yield _Piece(branch, sized[part] % len(branch.rows), places[sized[part]])
 
 
 @dataclass(frozen=True)
@@ -117,70 +140,57 @@ class Members:
 
     def betas(self, size: Array, method: str | Method = "form", *, seed: int = 0, progress: Progress = silent) -> Betas:
         """For sizes as (members) or (sets, members). A size that is NaN is passed over."""
-        chosen = method_of(method, len(self)) if isinstance(method, str) else method
-        return self._solved(size, chosen, seed, progress, None)
+        chosen = method_of(method, len(self), seed) if isinstance(method, str) else method
+        return self._solved(size, chosen, progress, None)
 
     def with_details(
         self, size: Array, method: str = "form", *, seed: int = 0, progress: Progress = silent
     ) -> tuple[Betas, Details]:
         """The same for one size each, and what FORM says of the governing design point."""
-        details, chosen = Details.unknown(len(self)), method_of(method, len(self))
+        details, chosen = Details.unknown(len(self)), method_of(method, len(self), seed)
         if chosen.by_mode:
-            betas = self._solved(size, chosen, seed, progress, details)
+            betas = self._solved(size, chosen, progress, details)
         else:
-            self._solved(size, METHODS["form"], seed, silent, details)
-            betas = self._solved(size, chosen, seed, progress, None)
+            self._solved(size, method_of("form", len(self)), silent, details)
+            betas = self._solved(size, chosen, progress, None)
         details.forget(np.isnan(betas.beta) | np.isnan(details.slope))
         return betas, details
 
-    def _solved(self, size: Array, method: Method, seed: int, progress: Progress, details: Details | None) -> Betas:
-        """FORM's design points first, and from them β by the method. `details`, if given, is filled on the way."""
-        random = np.random.default_rng(seed)
+    def _solved(self, size: Array, method: Method, progress: Progress, details: Details | None) -> Betas:
+        """The design points first, and from them β by the method. `details`, if given, is filled on the way."""
         modes = max((len(branch.patterns[0].modes) for branch in self.branches), default=1) if method.by_mode else 1
         whole = self._in_time if self._is_in_time(method) else self.branches
         turns = 1 + max((branch.turn for branch in whole), default=0)
         result, least_by_form = Betas.unsolved(turns * modes, size.ravel()), np.full(size.size, np.inf)
-        for places, branch in self._pieces(whole, size, method.cases_at_once, progress):
-            found = mode_points(branch, method.care)
-            solved = method.solve(branch, found, random)
-            layers = branch.turn * modes + np.arange(len(solved.beta))
+
+        def solve(piece: _Piece) -> tuple[Branch, ModePoints, Solved]:
+            branch = piece.sized(size)
+            found = mode_points(branch, method.thoroughness)
+            return branch, found, method.solve(branch, found)
+
+        pieces = list(_pieces(whole, size, method.cases_at_once))
+        is_large = sum(len(piece.places) for piece in pieces) > method.cases_at_once
+        for index, (branch, found, solved) in enumerate((in_threads if is_large else map)(solve, pieces)):
+            places, layers = pieces[index].places, branch.turn * modes + np.arange(len(solved.beta))
             result.by_layer[layers[:, None], places] = solved.beta
             result.error[places] = np.maximum(result.error[places], solved.error)
             result.undefined[places] |= found.undefined | solved.undefined
             result.imprecise[places] |= solved.imprecise
-            if details is None:
-                continue
-            for state, points, beta in zip(branch.modes, found.modes, found.beta, strict=True):
-                details.record(branch, state, points.nearest, beta < least_by_form[places])
+            for state, mode, beta in zip(found.states, found.modes, found.beta, strict=True) if details else ():
+                assert details
+                details.record(branch, state, mode.nearest, beta < least_by_form[places])
                 least_by_form[places] = np.fmin(least_by_form[places], beta)
+            progress((index + 1) / len(pieces))
         return result.shaped(size.shape)
-
-    def _pieces(
-        self, whole: list[Branch], size: Array, most: int, progress: Progress = silent
-    ) -> Iterator[tuple[Array, Branch]]:
-        """Branches of at most so many cases with their sizes set, and each case's place in the flattened sizes."""
-        flat, starts = size.ravel(), np.arange(0, size.size, max(len(self), 1))[:, None]
-        done, total = 0, sum(len(branch.rows) for branch in whole) * len(starts)
-        for branch in whole:
-            places = (starts + branch.rows).ravel()
-            for first in range(0, len(places), most):
-                at = first + np.flatnonzero(~np.isnan(flat[places[first : first + most]]))
-                if len(at):
-                    is_whole = len(at) == len(places) == len(branch.rows)
-                    piece = branch if is_whole else branch.take(at % len(branch.rows))
-                    yield places[at], piece.sized(flat[places[at]])
-                done += len(places[first : first + most])
-                progress(done / total)
 
     def sized_branches(self, size: Array) -> Iterator[Branch]:
         """For one size each. A member whose size is NaN is in none."""
-        return (branch for _, branch in self._pieces(self.branches, size, 10_000))
+        return (piece.sized(size) for piece in _pieces(self.branches, size, 10_000))
 
     def governing_state(self, size: Array) -> LimitState:
         """The limit state of a single member, all its modes in one, under the leading load that gives the least β."""
-        solved = [(branch, mode_points(branch)) for branch in self.sized_branches(size)]
-        branch, found = min(solved, key=lambda pair: np.nan_to_num(pair[1].beta.min(), nan=np.inf))
-        return any_mode(branch.modes, found)
+        turns = [mode_points(branch, Thoroughness.for_table(1)) for branch in self.sized_branches(size)]
+        return min(turns, key=lambda found: np.nan_to_num(found.beta.min(), nan=np.inf)).any_mode
 
     def relieving_loads(self, size: Array) -> Array:
         """For each member a variable load that makes a mode of its formulas safer at the medians, or ""."""

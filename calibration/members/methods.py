@@ -1,34 +1,29 @@
 """β of a branch of members by each method."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial, reduce
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.formula.compose import Composer
 from calibration.members.branches import Branch
 from calibration.members.in_time import InTime
-from calibration.members.points import ModePoints, is_sum_of_products
+from calibration.members.points import ModePoints
 from calibration.probability.extremes import Intermittent
-from calibration.reliability.design_points.form import DesignPoints, dot
-from calibration.reliability.design_points.further_points import Care
+from calibration.reliability.design_points.search import Thoroughness
 from calibration.reliability.design_points.sorm import sorm_beta
-from calibration.reliability.limit_state import LimitState
-from calibration.reliability.lines.lines import Effort, Integrals, integrate
+from calibration.reliability.integration import EXACT_WITHIN, FINE, MOST_UNDEFINED, Rigour, exact_betas
+from calibration.reliability.lines.across import Effort
 
-EXACT_WITHIN = 0.005
-"""The error in β above which integration gives no number."""
-_FINE = Effort(aim=2e-4, patience=4096, enough=1e-3, most=2**16)
+METHODS = ("form", "sorm", "integration", "importance")
 _USUAL = Effort(aim=5e-4, patience=1024, enough=0.002, most=2**16)
 _BULK = Effort(aim=0.0025, patience=1024, enough=0.003, most=2**16)
 _SMALL_TABLE, _LARGE_TABLE = 50, 900
 _SAMPLING = Effort(aim=0.005, patience=2**14, enough=0.01, most=2**18)
 _SAMPLED_WITHIN = 0.02
-_LEAST_ERROR = 1e-4  # The crossings are not exact, which the scatter of the lines does not show.
-_MOST_UNDEFINED = 0.01
+_CHECKING_SAMPLES = 40_000  # Of the second estimate, shared among the situations.
+_FOR_LINES = 1e-3  # Lines need their design points no more exactly.
 
 
 class Solved(NamedTuple):
@@ -39,99 +34,67 @@ class Solved(NamedTuple):
     imprecise: Any = False
 
 
-@dataclass(frozen=True)
-class Method:
-    solve: Callable[[Branch, ModePoints, np.random.Generator], Solved]
+class Method(NamedTuple):
+    solve: Callable[[Branch, ModePoints], Solved]
     by_mode: bool
     """Whether each mode has a β of its own, of which the least counts."""
     cases_at_once: int
-    care: Care = Care.EXACT
+    thoroughness: Thoroughness
 
 
-def _form(branch: Branch, found: ModePoints, random: np.random.Generator) -> Solved:
+def _form(branch: Branch, found: ModePoints) -> Solved:
     return Solved(found.beta)
 
 
-def _sorm(branch: Branch, found: ModePoints, random: np.random.Generator) -> Solved:
-    second = np.array(
-        [sorm_beta(state, points.nearest) for state, points in zip(branch.modes, found.modes, strict=True)]
-    )
+def _sorm(branch: Branch, found: ModePoints) -> Solved:
+    second = np.array([sorm_beta(state, mode.nearest) for state, mode in zip(found.states, found.modes, strict=True)])
     far = found.beta > found.beta.min(axis=0) + 2  # Its curvature may be too strong for the formula, and no matter.
     return Solved(np.where(np.isnan(found.beta) | (far & np.isnan(second)), found.beta, second))
 
 
-def _integration(
-    effort: Effort, within: float, branch: Branch, found: ModePoints, random: np.random.Generator
-) -> Solved:
-    state, is_smooth = any_mode(branch.modes, found), is_sum_of_products(branch) and not _has_corners(branch)
-    solved = judged(integrate(state, *every_point(found), effort, is_smooth=is_smooth), within)
-    return solved._replace(error=np.maximum(solved.error, state.largest.error)) if isinstance(state, InTime) else solved
+def _along_lines(rigour: Rigour, shown_within: float, seed: int | None, branch: Branch, found: ModePoints) -> Solved:
+    state = found.any_mode
+    exact = exact_betas(state, found.centres, rigour, is_smooth=seed is None and _is_smooth(branch), seed=seed)
+    error = np.maximum(exact.error, state.largest.error) if isinstance(state, InTime) else exact.error
+    undefined, imprecise = exact.undefined > MOST_UNDEFINED, exact.error > shown_within
+    return Solved(np.where(undefined | imprecise, np.nan, exact.beta)[None], error, undefined, imprecise)
 
 
-def _has_corners(branch: Branch) -> bool:
-    return any(isinstance(marginal, Intermittent) for marginal in branch.state.joint.marginals.values())
+def _is_smooth(branch: Branch) -> bool:
+    """Whether it is known that every line crosses g = 0 once, and at a distance that is smooth from line to line."""
+    joint = branch.state.joint
+    has_jumps = any(isinstance(marginal, Intermittent) for marginal in joint.marginals.values())
+    return branch.is_plain and joint.factor is None and not has_jumps and not isinstance(branch.state, InTime)
 
 
-def _importance(branch: Branch, found: ModePoints, random: np.random.Generator) -> Solved:
-    return judged(
-        integrate(any_mode(branch.modes, found), *every_point(found), _SAMPLING, random=random), _SAMPLED_WITHIN
-    )
+def _integrating(situations: int, rigour: Rigour, shown_within: float, seed: int | None = None) -> Method:
+    solve = partial(_along_lines, rigour, shown_within, seed)
+    return Method(solve, False, 1_000, Thoroughness.for_table(situations, _FOR_LINES))
 
 
-def judged(integrals: Integrals, within: float) -> Solved:
-    undefined, imprecise = integrals.undefined > _MOST_UNDEFINED, integrals.error > within
-    beta = np.where(undefined | imprecise | ~np.isfinite(integrals.beta), np.nan, integrals.beta)
-    return Solved(beta[None], np.maximum(integrals.error, _LEAST_ERROR), undefined, imprecise)
+def _samples(situations: int) -> int:
+    return int(np.clip(_CHECKING_SAMPLES // max(situations, 1), 64, 2**14))
 
 
-def every_point(found: ModePoints) -> tuple[Array, DesignPoints]:
-    """The design points of all modes with their cases, for the cases in which every mode has one or a guess."""
-    known, cases, points = ~found.undefined, [], []
-    for mode, beta in zip(found.modes, found.beta, strict=True):
-        lost = np.flatnonzero(np.isnan(beta))
-        guess = mode.guess.take(lost) if mode.guess else mode.nearest.take(lost)
-        known[lost] &= guess.converged
-        cases += [np.arange(len(beta)), mode.cases, lost]
-        points += [mode.nearest, mode.others, guess]
-    owners, joined = np.concatenate(cases), DesignPoints.joined(points)
-    kept = known[owners] & joined.converged
-    return owners[kept], joined.take(kept)
+def method_of(name: str, situations: int, seed: int = 0) -> Method:
+    """One of `METHODS`. A small table is solved with more care, where that costs nothing."""
+    if name == "integration":
+        effort = FINE if situations <= _SMALL_TABLE else _USUAL if situations <= _LARGE_TABLE else _BULK
+        return _integrating(situations, Rigour(effort, _samples(situations)), EXACT_WITHIN)
+    if name == "importance":
+        return _integrating(situations, Rigour(_SAMPLING, _samples(situations), _SAMPLED_WITHIN), _SAMPLED_WITHIN, seed)
+    return Method({"form": _form, "sorm": _sorm}[name], True, 5_000, Thoroughness.for_table(situations))
 
 
-def any_mode(states: list[LimitState], found: ModePoints) -> LimitState:
-    """The least of the modes, each over its own slope so that their units play no part."""
-    if len(states) == 1:
-        return states[0]
-    composer, scaled, state = Composer(), [], states[0]
-    for index, (mode, points) in enumerate(zip(states, found.modes, strict=True)):
-        with np.errstate(all="ignore"):
-            slope = dot(mode.with_gradient(points.nearest.u)[1], points.nearest.alpha)
-        out_of_reach = np.abs(mode.value(np.zeros_like(points.nearest.u))) / 40
-        state = state.setting(f"slope {index}", np.where(slope > 0, slope, out_of_reach))
-        scaled.append(composer.inserted(mode.function) / composer.symbol(f"slope {index}"))  # type: ignore[arg-type]
-    return replace(state, function=reduce(partial(composer.apply, "min"), scaled).expression())
+def checking(situations: int) -> Method:
+    """Integration as the check of another method. It gives its estimate however rough, with the error."""
+    return _integrating(situations, Rigour(_BULK, _samples(situations)), np.inf)
 
 
-def _integrating(effort: Effort, within: float = EXACT_WITHIN) -> Method:
-    return Method(partial(_integration, effort, within), by_mode=False, cases_at_once=2_000, care=Care.ROUGH)
-
-
-METHODS = {
-    "form": Method(_form, by_mode=True, cases_at_once=50_000),
-    "sorm": Method(_sorm, by_mode=True, cases_at_once=20_000),
-    "integration": _integrating(_USUAL),
-    "importance": Method(_importance, by_mode=False, cases_at_once=500, care=Care.ROUGH),
-}
-ROUGH_FORM = replace(METHODS["form"], care=Care.FIRST)
-ROUGH_INTEGRATION = replace(_integrating(Effort(np.inf, 1, np.inf, 1), within=np.inf), care=Care.FIRST)
-"""For the first steps of a search."""
-SCANNING = replace(METHODS["form"], care=Care.ROUGH)
-"""For comparing sizes, which a second design point may decide."""
-CHECKING = _integrating(_BULK)
-
-
-def method_of(name: str, situations: int) -> Method:
-    """Integration goes well below `EXACT_WITHIN` in a small table, where that costs nothing."""
-    if name == "integration" and not _SMALL_TABLE < situations <= _LARGE_TABLE:
-        return _integrating(_FINE if situations <= _SMALL_TABLE else _BULK)
-    return METHODS[name]
+ROUGH_INTEGRATION = Method(
+    partial(_along_lines, Rigour(Effort(0.01, 1, np.inf, 1), 0, np.inf), np.inf, None),
+    False,
+    1_000,
+    Thoroughness(tolerance=0.03),
+)
+"""For the first step of a search."""

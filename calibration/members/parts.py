@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from functools import reduce
 from operator import add
-from typing import Any, NamedTuple
+from typing import Any
 
 from calibration.arrays import Array
 from calibration.formula.compose import Composer, Term
@@ -36,19 +36,6 @@ def marginals_by_role(study: Study, kind: str) -> dict[str, Distribution]:
     return marginals | {name: study.acting(name) for name in study.loads}
 
 
-class Product(NamedTuple):
-    """Variables that multiply one another in a sum, as a load and its model uncertainty do."""
-
-    symbols: tuple[str, ...]
-    resists: bool
-    nominal: str
-    """Of a load, the parameter that holds its nominal effect."""
-
-    @property
-    def is_load(self) -> bool:
-        return bool(self.nominal)
-
-
 @dataclass
 class Parts:
     """For members of one kind, with the same loads acting and the same one leading.
@@ -66,10 +53,6 @@ class Parts:
     symbols: dict[str, str] = field(default_factory=dict)
     """By role."""
     parameters: dict[str, Array] = field(default_factory=dict)
-    nominals: dict[str, str] = field(default_factory=dict)
-    """The parameter of each load."""
-    products: list[Product] = field(default_factory=list)
-    """Of a plain resistance only."""
 
     @property
     def acting_loads(self) -> list[str]:
@@ -91,7 +74,6 @@ class Parts:
     def load(self, name: str) -> Term:
         """Q·X·Θ."""
         term = self.parameter(self.values.loads[name])
-        self.nominals[name] = list(self.parameters)[-1]
         if name in self.acting_loads:
             term = term * self.random(name, self.study.acting(name, self.leading))
             if model := self.study.loads[name].model:
@@ -103,8 +85,3 @@ class Parts:
         total = reduce(add, [loads[name] for name in self.acting_loads] or [self.parameter(0.0)])
         uncertainty = self.study.load_effect
         return total * self.random(LOAD_EFFECT, uncertainty.marginal) if uncertainty else total
-
-    def product(self, role: str, resists: bool) -> None:
-        """Note that the variable of this role, with its model uncertainty, is a term of the limit state."""
-        if symbols := tuple(self.symbols[one] for one in (role, model_of(role)) if one in self.symbols):
-            self.products.append(Product(symbols, resists, self.nominals.get(role, "")))

@@ -13,7 +13,7 @@ from calibration.errors import InputError
 from calibration.formula.expressions import Expression
 from calibration.members.kind import ON_ARRAYS, Arithmetic, Design, Factors, Kind
 from calibration.members.parts import RESISTANCE, Parts, model_of
-from calibration.study.member_section import EFFECT, LOAD_EFFECT
+from calibration.study.member_section import EFFECT
 from calibration.study.statistics import product_moments
 
 
@@ -94,8 +94,4 @@ class PlainResistance(Kind):
         if resistance.model:
             capacity = capacity * parts.random(model_of(RESISTANCE), resistance.model.marginal)
         effect = parts.effect({name: parts.load(name) for name in parts.acting_loads})
-        parts.product(RESISTANCE, resists=True)
-        parts.product(LOAD_EFFECT, resists=False)
-        for name in parts.acting_loads:
-            parts.product(name, resists=bool(parts.values.loads[name][0] < 0))
         return [(capacity - effect).expression()]

@@ -16,7 +16,7 @@ from calibration.errors import InputError
 from calibration.formula.expressions import Expression
 from calibration.formula.operations import NUMPY, Algebra
 from calibration.members.members import Members
-from calibration.members.plain_sizes import plain_sizes
+from calibration.members.required import design_values_at
 from calibration.optimum.transforms import SECOND_MOMENT, Factors, Scatter, Transform
 from calibration.probability.marginal import Distribution
 from calibration.study.statistics import Statistic, product_moments
@@ -136,7 +136,7 @@ class Cells:
             return transform.at_state(beta, transform.solve(beta, self.scatter), self.scatter)
         # A price's slope is differenced from these. γ_S errs by the tolerance, and n₀ by far less.
         tolerance = 1e-10 if self.exact and "gamma_S" in self.price.names else 1e-6
-        size, details = plain_sizes(self.members, np.where(beta < self.beta_limit, beta, np.nan), tolerance)
+        size, details = design_values_at(self.members, np.where(beta < self.beta_limit, beta, np.nan), tolerance)
         missing = np.where(np.isnan(size), np.nan, 1.0)
 
         def design(role: str, variable: Statistic | Distribution | None) -> Array:

@@ -13,8 +13,9 @@ from calibration.errors import InputError, located
 from calibration.probability.dependence import Joint
 from calibration.probability.distributions import distribution
 from calibration.probability.normal import pf_of
-from calibration.reliability.design_points.form import DesignPoints, design_points
-from calibration.reliability.design_points.inverse import solve_parameter
+from calibration.reliability.design_points.form import DesignPoints
+from calibration.reliability.design_points.inverse import Unknown, solve_parameter
+from calibration.reliability.design_points.search import Thoroughness, search
 from calibration.reliability.limit_state import LimitState
 from calibration.reliability.methods import point_columns
 from calibration.spelling import unknown as unknown_word
@@ -23,19 +24,25 @@ from calibration.study.documents import load
 from calibration.study.problem import Problem
 from calibration.study.section import plausible_cov
 from calibration.study.variables import Variable
+from calibration.threads import in_threads, slices
 
 Cases: TypeAlias = Mapping[str, ArrayLike] | pd.DataFrame
+_CASES_AT_ONCE = 8_000
 
 
 def form(problem: Problem | PathLike, cases: Cases, *, design_point: bool = False) -> pd.DataFrame:
-    """FORM for every case at once, each from the medians and with its own status.
+    """FORM for every case at once, each with its own search for the nearest design point and its own status.
 
     A column of `cases` is a definition, or a statistic such as "R.mean", "R.std" or "R.cov".
     `design_point` adds the α's, the design values and the mean-based factors.
     """
     columns = _columns(cases)
     state = _batch(load(Problem, problem), columns)
-    return _table(state, columns, design_points(state), design_point)
+    thoroughness = Thoroughness.for_table(state.cases)
+    parts = in_threads(
+        lambda cases: search(state.take(cases), thoroughness).nearest, slices(state.cases, _CASES_AT_ONCE)
+    )
+    return _table(state, columns, DesignPoints.joined(list(parts)), design_point)
 
 
 def inverse_form(
@@ -53,7 +60,7 @@ def inverse_form(
     columns = _columns({unknown: problem.constants[unknown], **dict({} if cases is None else cases), "": target_beta})
     target = columns.pop("")
     state = _batch(problem, columns)
-    value, points = solve_parameter(state, unknown, target)
+    value, _, points = solve_parameter(state, Unknown(unknown), target, Thoroughness.for_table(state.cases))
     return _table(
         state.setting(unknown, value), {**columns, "beta_target": target, unknown: value}, points, design_point
     )

@@ -1,128 +1,123 @@
-"""P_f by numerical integration, for a few variables.
-
-Along parallel lines the failed stretches are found by bisection and their probability is exact; across the
-lines it is integrated by quadrature. With two variables this is P_f = ∫ f_S(s) F_R(s) ds, in rotated axes.
-Lines towards one failure mode seldom meet another. So each mode has its own, which count where it is the nearest.
-"""
+"""The exact β of one case or of many: the integral along lines, checked, with the general method to fall back on."""
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
 
 from calibration.arrays import Array
-from calibration.probability.normal import beta_of
-from calibration.reliability.design_points.form import dot
-from calibration.reliability.design_points.search import Survey, spread_out, survey
-from calibration.reliability.estimate import Estimate, Settings
+from calibration.formula.functions import PythonFunction
+from calibration.probability.normal import beta_of, log_density, pf_of
+from calibration.reliability.design_points.search import Points
+from calibration.reliability.design_points.survey import search_one
+from calibration.reliability.estimate import Estimate, Settings, from_beta
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.lines.quadrature import normal_mean
-from calibration.reliability.sampling.runs import LEAST_RUNS
+from calibration.reliability.lines.across import Effort, Integrals, integrate
+from calibration.reliability.lines.planes import Planes
+from calibration.reliability.lines.second_estimate import contradicted
+from calibration.reliability.sampling.auto import auto
 from calibration.reliability.sampling.sampler import Sampler
 from calibration.reliability.sampling.system import System
-from calibration.reliability.sampling.tracing import trace
-from calibration.reliability.sampling.widened import Widened
 from calibration.status import NO_FAILURE, NOT_APPLICABLE, NOT_CONVERGED
 
-MOST_VARIABLES = 10
-_AIM, _ACCEPTED = 5e-4, 1e-2
-_MOST_MODES, _MODE_GAP = 32, 2.0
-_RELEVANT = np.log(1e-5)  # A mode this much less probable than the first needs no lines of its own.
-_EVALUATIONS, _CALLS = 10_000_000, 1_500_000
+EXACT_WITHIN = 0.005
+"""The error in β above which integration gives no number."""
+FINE = Effort(aim=2e-4, patience=4096, enough=1e-3, most=2**16)
+MOST_UNDEFINED = 0.01
+"""The share of P_f that may lie where g has no value."""
+_LEAST_ERROR = 1e-4  # The crossings are not exact, which the scatter of the lines does not show.
+_MOST_FALLBACKS = 12  # In one batch. Each takes up to a few seconds.
+_CALLS = 300_000  # Of a Python function that takes one point at a time.
+
+
+class Rigour(NamedTuple):
+    effort: Effort
+    samples: int
+    """With which the second estimate begins; 0 for none."""
+    within: float = EXACT_WITHIN
+    """The error above which the general method is tried."""
+
+
+class Exact(NamedTuple):
+    """β has its sign. It is NaN without a design point, and where the integral was contradicted and not replaced."""
+
+    beta: Array
+    error: Array
+    undefined: Array
+    is_sampled: Array
+    """Whether the general method gave it."""
+
+
+def exact_betas(
+    state: LimitState, centres: Points, rigour: Rigour, *, is_smooth: bool = False, seed: int | None = None
+) -> Exact:
+    """Along lines through the `centres`. The other arguments are those of `integrate`."""
+    planes = Planes.of(centres, state.side())
+    found = integrate(state, planes, rigour.effort, is_smooth=is_smooth, seed=seed)
+    differs = contradicted(state, planes, found, rigour.samples) if rigour.samples else np.zeros(state.cases, bool)
+    beta = np.where(differs | ~np.isfinite(found.beta), np.nan, planes.side * found.beta)
+    error = np.where(differs, np.inf, np.maximum(found.error, _LEAST_ERROR))
+    result = Exact(beta, error, found.undefined, np.zeros(state.cases, bool))
+    for case in _for_the_general_method(found, differs, rigour):
+        sampled, sampled_error = _by_the_general_method(state.single(case), found.beta[case], rigour.within, seed)
+        if sampled_error < error[case]:
+            beta[case], error[case], result.is_sampled[case] = sampled, sampled_error, True
+    return result
+
+
+def _for_the_general_method(found: Integrals, differs: Array, rigour: Rigour) -> Array:
+    """It would count a point where g is undefined in its own way, so such cases stay as they are."""
+    return np.flatnonzero((differs | (found.error > rigour.within)) & ~(found.undefined > MOST_UNDEFINED))[
+        :_MOST_FALLBACKS
+    ]
+
+
+def _by_the_general_method(state: LimitState, roughly: float, within: float, seed: int | None) -> tuple[float, float]:
+    """β and its error, which is infinite if the samples gave no estimate."""
+    distance = max(float(roughly), 0.5) if np.isfinite(roughly) else 3.0
+    precision = 0.7 * within * float(np.exp(log_density(distance)) / pf_of(distance))
+    row = auto(_as_plain(state), Settings(seed or 0, min(precision, 0.2)))
+    high, low = beta_of([row.pf_low, row.pf_high])
+    if not np.isfinite([high, low]).all():
+        return np.nan, np.inf
+    return row.beta if row.ok else (high + low) / 2, (high - low) / 2
+
+
+def _as_plain(state: LimitState) -> LimitState:
+    """The general method reads g's formula, which does not tell all of a state that has its own way of computing g."""
+    if type(state).of_values is LimitState.of_values:
+        return LimitState(state.joint, state.function, state.parameters)
+
+    def g(**values: Any) -> Array:
+        return state.of_values({**state.parameters, **values})
+
+    return LimitState(state.joint, PythonFunction(g, list(state.joint.marginals), takes_arrays=True))
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Defined(LimitState):
+    """A single case, with a value where its formula has none, as the simulations give it."""
+
+    sampler: Sampler
+
+    def value(self, u: Array) -> Array:
+        return self.sampler(u)
 
 
 def integration(state: LimitState, settings: Settings) -> Estimate:
-    n, sampler = state.dimension, Sampler(state)
-    if n > MOST_VARIABLES:
-        return Estimate(NOT_APPLICABLE, note=f"Takes at most {MOST_VARIABLES} random variables.")
-    system = System(state)
-    if system.doubt:
-        return Estimate(NOT_APPLICABLE, note=system.doubt)
-    modes, least = _modes(system, survey(state, system.starts))
-    if modes.shape[1] > _MOST_MODES:
-        return Estimate(NOT_APPLICABLE, note=f"Takes at most {_MOST_MODES} failure modes.")
-    # A failed stretch between two marks is overlooked.
-    marks = 641 if n <= 2 or (state.function.kinked and not sampler.pointwise) else 81
-    families = [_Lines(sampler, system.safe, modes, i, marks) for i in range(modes.shape[1])]
-    spread = 1 + 2 / max(n - 1, 1)
-
-    def across(v: Array, _: Array) -> Array:
-        v = v[: n - 1]
-        p = sum(lines.probabilities(spread * v) for lines in families)
-        return (p * spread ** (n - 1) * np.exp(0.5 * (1 - spread**2) * dot(v, v)))[:, None]
-
-    most = (_CALLS if sampler.pointwise else _EVALUATIONS) // (marks * len(families))
-    (p,), (error,) = normal_mean(across, max(n - 1, 1), 1, _AIM, most)
-    if p < least:
-        return Estimate(NOT_CONVERGED, note="The lines missed a part of the failure set that sampling found.")
-    if p == 0 and not system.safe:
-        return Estimate(NO_FAILURE, note="No failure lies in the range that was integrated.")
-    if not error <= _ACCEPTED * p:
-        return Estimate(NOT_CONVERGED, note=f"The integral did not settle within {_ACCEPTED:.0%}.")
-    note = f"The quadrature settled within {max(error / p, 1e-4):.2%}. {sampler.note}".strip()
-    return Estimate(beta=float(beta_of(p)) * (-1 if system.safe else 1), pf=1 - p if system.safe else p, note=note)
-
-
-def _modes(system: System, found: Survey) -> tuple[Array, float]:
-    """The points that lines run towards, and a lower bound of the probability by sampling, to check the result."""
-    n = system.state.dimension
-    known = np.hstack([found.points.u, found.boundary])
-    nearest = known[:, [np.argmin(dot(known, known))]] if known.size else np.ones((n, 1))
-    if n <= 2 or (not system.state.function.kinked and len(found.points.beta) <= 1):
-        return nearest, 0.0  # Across a single direction the lines are dense enough to meet every mode.
-    corners, least = list(system.corners), 0.0
-    widened = Widened(system, Settings())
-    if widened.usable:
-        widened.add(LEAST_RUNS)
-        least = widened.tally().least
-        corners += trace(Sampler(system.state), system.safe, np.unique(widened.witnesses()[:, ::3], axis=1))
-    # A corner's own probability is only rough, and the design points are all relevant.
-    floor = np.log(widened.p) + _RELEVANT if widened.p else -np.inf
-    centres = np.column_stack([found.points.u, *(one.centre for one in corners if one.log_probability > floor)])
-    modes = centres[:, spread_out(centres, _MODE_GAP, _MOST_MODES + 1)]
-    return modes if modes.shape[1] > 1 else nearest, least
-
-
-@dataclass(frozen=True)
-class _Lines:
-    """The lines towards one of the modes."""
-
-    sampler: Sampler
-    safe: bool
-    modes: Array
-    index: int
-    marks: int
-
-    def probabilities(self, offsets: Array) -> Array:
-        """The probability of the event along each line, given its offset from the origin across the lines."""
-        mode = self.modes[:, self.index]
-        axes = np.linalg.qr(np.column_stack([mode + 1e-9, np.eye(len(mode))]))[0]
-        direction, feet = axes[:, 0], axes[:, 1:] @ offsets
-        reach = max(8.0, float(np.linalg.norm(mode)) + 5)
-        marks = np.sort(np.append(np.linspace(-reach, reach, self.marks), mode @ direction * 1.0001))
-        first, last = self._nearest_between(feet, direction)
-        line, start, end = self._stretches(feet, direction, marks)
-        start, end = np.maximum(start, first[line]), np.minimum(end, last[line])
-        # By the nearer tail, so that no digits cancel.
-        p = np.where(start > 0, special.ndtr(-start) - special.ndtr(-end), special.ndtr(end) - special.ndtr(start))
-        return np.bincount(line, np.maximum(p, 0), feet.shape[1])
-
-    def _stretches(self, feet: Array, direction: Array, marks: Array) -> tuple[Array, Array, Array]:
-        """For each stretch that lies in the event: its line, and where it starts and ends."""
-        in_event = (self.sampler(feet[:, :, None] + direction[:, None, None] * marks) <= 0) != self.safe
-        line, after = np.nonzero(np.diff(in_event, axis=1, prepend=False, append=False))
-        roots = np.where(after == 0, -np.inf, np.inf)
-        inner = (after > 0) & (after < len(marks))
-        ends = [feet[:, line[inner]] + direction[:, None] * marks[after[inner] - i] for i in (1, 0)]
-        roots[inner] = direction @ self.sampler.crossing(ends[0], ends[1])
-        return line[::2], roots[::2], roots[1::2]
-
-    def _nearest_between(self, feet: Array, direction: Array) -> tuple[Array, Array]:
-        """The ends of the part of each line that is nearer to its own mode than to any other."""
-        own, others = self.modes[:, self.index], np.delete(self.modes, self.index, axis=1)
-        apart = own[:, None] - others
-        slopes = (direction @ apart)[:, None]
-        slopes = np.where(slopes == 0, 1e-300, slopes)
-        with np.errstate(over="ignore"):
-            ends = ((own @ own - dot(others, others))[:, None] / 2 - apart.T @ feet) / slopes
-        return ends.max(axis=0, where=slopes > 0, initial=-np.inf), ends.min(axis=0, where=slopes < 0, initial=np.inf)
+    """The row of a single limit state."""
+    doubt, sampler = System(state).doubt, Sampler(state)
+    if doubt:
+        return Estimate(NOT_APPLICABLE, note=doubt)
+    centres = search_one(state).centres
+    if not len(centres.cases):
+        status = NO_FAILURE if state.side()[0] > 0 else NOT_CONVERGED
+        return Estimate(status, note="The search found no point at which g changes its sign.")
+    # A line takes five calls or so.
+    effort = FINE._replace(most=max(_CALLS // 5 // len(centres.cases), 1024)) if sampler.pointwise else FINE
+    defined = _Defined(**vars(state), sampler=sampler)
+    (beta,), (error,), _, (is_sampled,) = exact_betas(defined, centres, Rigour(effort, samples=2**14))
+    if not error <= EXACT_WITHIN:
+        return Estimate(NOT_CONVERGED, note=f"The integral did not settle within {EXACT_WITHIN} in β.")
+    way = "The lines were not confirmed, so this is by `auto`, within" if is_sampled else "The integral settled within"
+    return from_beta(beta, f"{way} {error:.4f} in β. {sampler.note}".strip())

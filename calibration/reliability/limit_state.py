@@ -34,6 +34,11 @@ class LimitState:
         count = len(range(self.cases)[cases]) if isinstance(cases, slice) else len(cases)
         return replace(self, joint=self.joint.take(cases), parameters=parameters, cases=count)
 
+    def single(self, case: int) -> LimitState:
+        """One case of the batch, whose statistics and parameters are plain numbers again."""
+        parameters = {name: value[case] if np.ndim(value) else value for name, value in self.parameters.items()}
+        return replace(self, joint=self.joint.take(np.array(case)), parameters=parameters, cases=1)
+
     def setting(self, name: str, value: Any) -> LimitState:
         """The same limit state with one parameter changed."""
         return replace(self, parameters={**self.parameters, name: value})
@@ -41,6 +46,10 @@ class LimitState:
     def value(self, u: Array) -> Array:
         with np.errstate(all="ignore"):
             return np.broadcast_to(self.of_values({**self.parameters, **self.joint.from_normal(u)}), u.shape[1:])
+
+    def side(self) -> Array:
+        """1 for a case that is safe at the medians, and −1 for one that fails there. β has this sign."""
+        return np.where(self.value(np.zeros((self.dimension, self.cases))) < 0, -1.0, 1.0)
 
     def of_values(self, values: Mapping[str, Any]) -> Array:
         """g at the values of the variables and parameters themselves."""

@@ -14,8 +14,8 @@ from calibration.probability.normal import pf_of
 from calibration.progress import Progress, part, silent
 from calibration.reliability.design_points.form import DesignPoints, sensitivities
 from calibration.reliability.design_points.nlp import nlp
-from calibration.reliability.design_points.search import survey
 from calibration.reliability.design_points.sorm import sorm_beta
+from calibration.reliability.design_points.survey import survey
 from calibration.reliability.estimate import Estimate, Settings, from_beta
 from calibration.reliability.integration import integration
 from calibration.reliability.limit_state import LimitState
@@ -25,7 +25,6 @@ from calibration.reliability.sampling.certainty import proven
 from calibration.reliability.sampling.importance import importance
 from calibration.reliability.sampling.monte_carlo import monte_carlo
 from calibration.reliability.sampling.subset import subset
-from calibration.reliability.sampling.system import System
 from calibration.spelling import choose
 from calibration.status import NOT_APPLICABLE
 from calibration.study.documents import load
@@ -33,7 +32,7 @@ from calibration.study.problem import Problem
 
 
 def _form(state: LimitState, settings: Settings) -> Estimate:
-    return survey(state, System(state).starts).estimate()
+    return survey(state).estimate()
 
 
 def _sorm(state: LimitState, settings: Settings) -> Estimate:

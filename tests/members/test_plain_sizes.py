@@ -8,8 +8,7 @@ from scipy import optimize, special, stats
 
 import calibration as cal
 from calibration.members.members import Members
-from calibration.members.plain_sizes import plain_sizes
-from calibration.reliability.design_points import sphere
+from calibration.members.required import design_values_at, required_sizes
 
 
 def frozen(name, cov):
@@ -54,7 +53,10 @@ def members_of(resistance, dead, live, ratios, correlations=(), **of_live):
 
 
 def sizes(resistance, dead, live, ratios, betas, correlations=()):
-    return plain_sizes(members_of(resistance, dead, live, ratios, correlations), np.array(betas))[0]
+    members = members_of(resistance, dead, live, ratios, correlations)
+    found, _ = design_values_at(members, np.array(betas), 1e-6)
+    np.testing.assert_allclose(required_sizes(members, np.array(betas)).size, found, rtol=2e-5)
+    return found
 
 
 @pytest.mark.parametrize("live", ["gumbel", "frechet", "lognormal", "uniform"])
@@ -68,10 +70,7 @@ def test_the_size_is_the_greatest_demand(resistance, live):
     np.testing.assert_allclose(sizes(*variables, ratios, betas), expected, rtol=1e-6)
 
 
-@pytest.mark.parametrize("iterations", [40, 2])
-def test_a_small_heavy_load_governs_from_some_beta_on(iterations, monkeypatch):
-    """With two iterations no climb settles, and FORM has to search by itself."""
-    monkeypatch.setattr(sphere, "_ITERATIONS", iterations)
+def test_a_small_heavy_load_governs_from_some_beta_on():
     variables = ("lognormal", 0.12), ("normal", 0.1), ("frechet", 0.4)
     betas, known = np.linspace(3, 6, 7), [frozen(*variable) for variable in variables]
     expected = [greatest_demand(*known, 0.05, beta) for beta in betas]
@@ -101,5 +100,5 @@ def test_a_load_that_is_mostly_absent_counts_at_a_low_beta(share):
 
     variables, betas = [("lognormal", 0.12), ("normal", 0.08), ("lognormal", 0.5)], np.array([0.3, 0.9, 0.99, 1.5])
     known = frozen(*variables[0]), frozen(*variables[1]), SimpleNamespace(isf=tail_of_live)
-    found, _ = plain_sizes(members_of(*variables, [2.0] * 4, zero_share=share), betas)
+    found, _ = design_values_at(members_of(*variables, [2.0] * 4, zero_share=share), betas, 1e-6)
     np.testing.assert_allclose(found, [greatest_demand(*known, 2, beta) for beta in betas], rtol=1e-5)

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _LONGEST_STEP = 5.0
 _USUAL_LENGTH, _LENGTH_ON_A_RIDGE = 50.0, 1e4
 _ON_A_RIDGE = 3e-3  # A case with so small an r is not stuck at a corner.
 _PENALTY = 10.0
+_LEAST_SHARE = 1e-9  # Of a step. A case that gains nothing even by this is stuck.
 _FARTHEST = 37.0  # Beyond it Φ(−u) is too small for a float.
 _CHUNK_VALUES = 36_000  # Keeps the working arrays in the processor's cache.
 
@@ -41,6 +43,13 @@ class DesignPoints:
         return cls(np.full(cases, np.nan), np.full((dimension, cases), np.nan), np.full((dimension, cases), np.nan))
 
     @classmethod
+    def at(cls, u: Array, side: Array) -> DesignPoints:
+        """These points, each with the plane at right angles to it. β has the sign of `side`."""
+        beta = side * np.sqrt(dot(u, u))
+        with np.errstate(all="ignore"):
+            return cls(beta, u, -u / beta)
+
+    @classmethod
     def joined(cls, parts: Sequence[DesignPoints]) -> DesignPoints:
         return cls(
             *(np.concatenate([getattr(part, name) for part in parts], axis=-1) for name in ("beta", "u", "alpha"))
@@ -53,8 +62,18 @@ class DesignPoints:
     def take(self, cases: Array | slice) -> DesignPoints:
         return DesignPoints(self.beta[cases], self.u[:, cases], self.alpha[:, cases])
 
+    def only(self, kept: Array) -> DesignPoints:
+        """With NaN for the other cases."""
+        return self if kept.all() else DesignPoints(*(np.where(kept, values, np.nan) for values in vars(self).values()))
+
     def put(self, cases: Array | slice, points: DesignPoints) -> None:
         self.beta[cases], self.u[:, cases], self.alpha[:, cases] = points.beta, points.u, points.alpha
+
+
+class Ends(NamedTuple):
+    points: DesignPoints
+    stopped: Array
+    """For a case without a design point, the u at which it was given up; NaN if it never got going."""
 
 
 def dot(a: Array, b: Array) -> Array:
@@ -66,15 +85,23 @@ def design_points(
     state: LimitState, start: Array | None = None, tolerance: float = TOLERANCE, iterations: int = _ITERATIONS
 ) -> DesignPoints:
     """Iterate every case from the origin, or from its column of `start`. With no iterations, only check that."""
+    return iterated(state, start, tolerance, iterations).points
+
+
+def iterated(
+    state: LimitState, start: Array | None = None, tolerance: float = TOLERANCE, iterations: int = _ITERATIONS
+) -> Ends:
+    """The same, and where each case stopped."""
     found = DesignPoints.unknown(state.dimension, state.cases)
+    stopped = np.full(found.u.shape, np.nan)
     size = max(_CHUNK_VALUES // state.dimension, 2048)
     with np.errstate(all="ignore"):
         for first in range(0, state.cases, size):
             cases = slice(first, first + size)
             part = state.take(cases)
             u = np.zeros((part.dimension, part.cases)) if start is None else start[:, cases].copy()
-            _iterate(part, u, tolerance, iterations, found.take(cases))
-    return found
+            _iterate(part, u, tolerance, iterations, Ends(found.take(cases), stopped[:, cases]))
+    return Ends(found, stopped)
 
 
 @dataclass
@@ -149,12 +176,18 @@ class _Search:
         rest = (values[at] for values in (self.cases, self.side, self.live, self.length, self.share))
         return _Search(self.state.take(at), self.position.take(at), *rest)
 
-    def collect(self, tolerance: float, found: DesignPoints) -> None:
-        """Put the cases that have converged into `found`, and give up those that are stuck or lost."""
+    def give_up(self, cases: Array, ends: Ends) -> None:
+        at = np.flatnonzero(cases & self.live)
+        if len(at):
+            ends.stopped[:, self.cases[at]], self.live[at] = self.position.u[:, at], False
+
+    def collect(self, tolerance: float, ends: Ends) -> None:
+        """Put the cases that have converged into `ends`, and give up those that are stuck or lost."""
         here = self.position
         d = here.g / here.norm
         done = self.live & (np.abs(d) <= tolerance) & (dot(here.r, here.r) <= tolerance**2)
-        self.live &= ~done & (self.share > 1e-9) & (here.square < _FARTHEST**2)
+        self.live &= ~done
+        self.give_up(~((self.share > _LEAST_SHARE) & (here.square < _FARTHEST**2)), ends)
         if done.any():
             at = np.flatnonzero(done)
             beta = d[at] - here.along[at]
@@ -162,7 +195,7 @@ class _Search:
             near = ~(beta * self.side[at] < -tolerance)
             at, beta = at[near], beta[near]
             alpha = here.alpha.take(at, axis=1)
-            found.put(self.cases[at], DesignPoints(beta, here.u.take(at, axis=1) - d[at] * alpha, alpha))
+            ends.points.put(self.cases[at], DesignPoints(beta, here.u.take(at, axis=1) - d[at] * alpha, alpha))
 
     def step(self, longest: float) -> None:
         """Move onto the limit state and along it. A case that this does not improve stays, and shortens its step."""
@@ -190,19 +223,20 @@ class _Search:
         self.position, self.length, self.share = there, length, np.where(rejected, 0.4 * self.share, 1.0)
 
 
-def _iterate(state: LimitState, u: Array, tolerance: float, iterations: int, found: DesignPoints) -> None:
+def _iterate(state: LimitState, u: Array, tolerance: float, iterations: int, ends: Ends) -> None:
     search = _Search.begun(state, u, step_aside=iterations > 0)
-    search.collect(tolerance, found)
+    search.collect(tolerance, ends)
     for count in range(5 * iterations):
         if count == iterations:  # Where two design points merge, the way is all but level, and takes longer.
-            search.live &= dot(search.position.r, search.position.r) < _ON_A_RIDGE**2
+            search.give_up(~(dot(search.position.r, search.position.r) < _ON_A_RIDGE**2), ends)
         remaining = np.count_nonzero(search.live)
         if not remaining:
             return
         if remaining < 0.7 * len(search.live):
             search = search.only_live()
         search.step(_USUAL_LENGTH if count < iterations else _LENGTH_ON_A_RIDGE)
-        search.collect(tolerance, found)
+        search.collect(tolerance, ends)
+    search.give_up(search.live, ends)
 
 
 def sensitivities(state: LimitState, u: Array) -> Array:

@@ -1,56 +1,108 @@
-"""The inverse problem: the value of one parameter at which FORM gives a target β, for many cases at once.
+"""The inverse problem: the value of one parameter at which FORM gives a target β, for many cases at once."""
 
-Newton's method on β(θ), with FORM started from the last design point. A step that FORM cannot follow is
-halved, and one that leaves the bracket around the answer is replaced by bisection.
-"""
+from __future__ import annotations
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.reliability.design_points.form import TOLERANCE, DesignPoints, beta_slope, design_points
+from calibration.reliability.design_points.corners import local_points
+from calibration.reliability.design_points.form import DesignPoints, beta_slope
+from calibration.reliability.design_points.search import Thoroughness, search
 from calibration.reliability.limit_state import LimitState
+from calibration.roots import Trial, rising_roots
 
-_STEPS = 60
+_ROUNDS = 6  # How often another design point may turn out to be the nearest.
 
 
-def solve_parameter(
-    state: LimitState, name: str, target: Array, start: Array | None = None, tolerance: float = TOLERANCE
-) -> tuple[Array, DesignPoints]:
-    """θ and the design point of each case; NaN where none is found. The parameter's value is the first guess."""
-    count = state.cases
-    answer, found = np.full(count, np.nan), DesignPoints.unknown(state.dimension, count)
-    cases: Array = np.flatnonzero(np.isfinite(target))
-    theta = np.broadcast_to(np.asarray(state.parameters[name], float), count)[cases]
-    u = np.zeros((state.dimension, len(cases))) if start is None else start[:, cases]
-    last, short, beyond = np.full((3, len(cases)), np.nan)
-    failures: Array = np.zeros(len(cases))
-    for _ in range(_STEPS):
-        if not len(cases):
+class Unknown(NamedTuple):
+    """A parameter of the limit state, whose value there is the first guess."""
+
+    name: str
+    ends: tuple[Any, Any] = (-np.inf, np.inf)
+    longest_step: float = np.inf
+    raises_beta: bool = False
+    """Whether to take it that more of it is safer. Otherwise the slope decides which way to go."""
+
+    def of_cases(self, cases: Array) -> Unknown:
+        lowest, highest = (end[cases] if np.ndim(end) else end for end in self.ends)
+        return self._replace(ends=(lowest, highest))
+
+    def rising(self, value: Array, slope: Array) -> Trial:
+        way = 1.0 if self.raises_beta else np.sign(slope)
+        return Trial(way * value, way * slope)
+
+
+class Solution(NamedTuple):
+    """NaN for a case that does not reach its target."""
+
+    value: Array
+    slope: Array
+    """dβ/dθ."""
+    points: DesignPoints
+
+    @classmethod
+    def unknown(cls, state: LimitState) -> Solution:
+        value, slope = np.full((2, state.cases), np.nan)
+        return cls(value, slope, DesignPoints.unknown(state.dimension, state.cases))
+
+    def put(self, cases: Array, other: Solution, at: Array) -> None:
+        self.value[cases[at]], self.slope[cases[at]] = other.value[at], other.slope[at]
+        self.points.put(cases[at], other.points.take(at))
+
+
+def followed(
+    state: LimitState, unknown: Unknown, target: Array, tolerance: float, start: Array | None = None
+) -> Solution:
+    """Newton's method on the β of one design point, which each run of FORM starts from. It may not be the nearest."""
+    found, close = Solution.unknown(state), max(tolerance**1.6, 1e-12)  # β errs by the square of the tolerance.
+    u = np.zeros((state.dimension, state.cases)) if start is None else start.copy()
+
+    def miss(theta: Array, cases: Array) -> Trial:
+        part = state.take(cases).setting(unknown.name, theta)
+        points = local_points(part, u[:, cases], tolerance).points
+        excess, slope = points.beta - target[cases], beta_slope(part, points, unknown.name)
+        furthest = unknown.longest_step * np.abs(slope)
+        next_beta = points.beta - np.clip(excess, -furthest, furthest)
+        u[:, cases] = np.where(np.isfinite(next_beta), -points.alpha * next_beta, u[:, cases])
+        is_met = np.abs(excess) <= close
+        found.put(cases, Solution(theta, slope, points), np.flatnonzero(is_met))
+        return unknown.rising(excess, slope)._replace(is_close=is_met)
+
+    guess = np.where(np.isfinite(target), state.parameters[unknown.name], np.nan)
+    rising_roots(miss, guess, 1.0, within=0.0, longest=unknown.longest_step, ends=unknown.ends, is_dear=True)
+    return found
+
+
+def solve_parameter(state: LimitState, unknown: Unknown, target: Array, thoroughness: Thoroughness) -> Solution:
+    """Follow one design point to the target, and search there. If failure lies nearer elsewhere, go on from there."""
+    found, cases = Solution.unknown(state), np.flatnonzero(np.isfinite(target))
+    part, u, tolerance = state.take(cases), None, thoroughness.tolerance
+    for _ in range(_ROUNDS):
+        one = followed(part, unknown.of_cases(cases), target[cases], tolerance, u)
+        is_lost = np.isnan(one.value)
+        part = part.setting(unknown.name, np.where(is_lost, part.parameters[unknown.name], one.value))
+        searched = search(part, thoroughness, np.nan_to_num(one.points.u))
+        is_met = ~is_lost & (np.abs(searched.nearest.beta - target[cases]) <= tolerance)
+        found.put(cases, one, np.flatnonzero(is_met))
+        nearest = searched.centres.nearest(len(cases))
+        again = np.flatnonzero(~is_met & nearest.converged & ~(is_lost & (u is not None)))
+        if not len(again):
             break
-        part = state.take(cases).setting(name, theta)
-        points = design_points(part, u, tolerance)
-        miss = target[cases] - points.beta
-        done = np.abs(miss) <= max(tolerance * 1e-3, 1e-12)
-        answer[cases[done]] = theta[done]
-        found.put(cases[done], points.take(done))
-        if done.all():
-            break
+        cases, part, u = cases[again], part.take(again), -nearest.alpha[:, again] * target[cases[again]]
+        part = part.setting(unknown.name, _putting_on_the_surface(part, unknown.of_cases(cases), u))
+    return found
 
-        good = points.converged
-        short, beyond = np.where(miss > 0, theta, short), np.where(miss < 0, theta, beyond)
-        with np.errstate(all="ignore"):
-            newton = theta + miss / beta_slope(part, points, name)
-            newton = np.where((newton - short) * (newton - beyond) > 0, (short + beyond) / 2, newton)
-        failures += ~good
-        # With no converged point to go back to, try first guesses ever further to both sides.
-        retreat = np.where(
-            np.isnan(last), (theta + (theta == 0)) * 3.0 ** (failures * (-1) ** failures), (theta + last) / 2
-        )
-        last = np.where(good, theta, last)
-        theta = np.where(good, newton, retreat)
-        u = np.where(good, -points.alpha * target[cases], u)
-        live = ~done & np.isfinite(theta) & (failures < 14)
-        cases, theta, u, last, short, beyond, failures = (
-            a[..., live] for a in (cases, theta, u, last, short, beyond, failures)
-        )
-    return answer, found
+
+def _putting_on_the_surface(state: LimitState, unknown: Unknown, u: Array) -> Array:
+    """Roughly the value at which g is 0 at these points, or else the first guess."""
+
+    def margin(theta: Array, cases: Array) -> Trial:
+        g, slopes = state.take(cases).setting(unknown.name, theta).derivatives(u[:, cases], [unknown.name])
+        return unknown.rising(g, slopes[-1])
+
+    guess = state.parameters[unknown.name]
+    close = 1e-6 * np.abs(guess) + 1e-12
+    theta = rising_roots(margin, guess, 1.0, within=close, longest=unknown.longest_step, ends=unknown.ends).x
+    return np.where(np.isnan(theta), guess, theta)

@@ -3,11 +3,12 @@
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.reliability.design_points.form import design_points
-from calibration.reliability.design_points.search import Survey, boundary_points, minima, repeated, starts
+from calibration.reliability.design_points.form import dot
+from calibration.reliability.design_points.survey import Survey, minima, stationary, survey
 from calibration.reliability.estimate import Estimate, Settings
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.sampling.system import System
+
+_FROM_THE_SEARCH = 6  # Starts, besides those at the origin.
 
 
 def nlp(state: LimitState, settings: Settings) -> Estimate:
@@ -26,8 +27,10 @@ def nlp(state: LimitState, settings: Settings) -> Estimate:
     model.surface = pyo.Constraint(expr=grey_box(with_gradient, state.dimension)(*model.u.values()) / model.scale == 0)
     program = Program(model, **LIMITED_MEMORY, tol=1e-8, max_iter=100)
 
-    boundary = boundary_points(state, count=6)
-    first = starts(np.hstack([boundary, System(state).starts[:, :1]]))
+    found = survey(state)
+    aside = 0.5 * np.sin(2.4 * np.arange(1, state.dimension + 1))[:, None]  # To break any symmetry.
+    known = np.hstack([found.points.u[:, :2], found.boundary])
+    first = np.hstack([0 * aside, aside, -aside, 1.02 * known[:, :_FROM_THE_SEARCH]])
     ends = np.full_like(first, np.nan)
     for i, start in enumerate(first.T):
         scale = np.abs(with_gradient(start)[1]).max()
@@ -35,5 +38,5 @@ def nlp(state: LimitState, settings: Settings) -> Estimate:
             ends[:, i] = program.solve({"scale": scale}, {"u": start})["u"]
         settings.progress((i + 1) / first.shape[1])
     # Whatever Ipopt reports, a point counts only if it is on g = 0 and stationary.
-    checked = design_points(repeated(state, ends.shape[1]), ends, tolerance=1e-5, iterations=0)
-    return Survey(minima(state, checked), boundary).estimate()
+    others = np.hstack([found.points.u[:, :1], found.boundary[:, :1]])
+    return Survey(minima(state, stationary(state, ends)), others[:, np.argsort(dot(others, others))]).estimate()

@@ -1,110 +1,191 @@
-"""The search for all the design points of a single limit state, where FORM alone finds the first it meets."""
+"""The search for all the design points that matter, of one case or of many.
+
+FORM finds the first point that it meets, which need not be the nearest. So it starts again on each side of every
+min and max, whatever their units, and wherever a probe shows failure that its first point does not explain.
+"""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.formula.expressions import Expression
-from calibration.reliability.design_points.form import DesignPoints, design_points, dot
-from calibration.reliability.design_points.sorm import curvatures
-from calibration.reliability.estimate import Estimate, from_beta
+from calibration.reliability.design_points import probes
+from calibration.reliability.design_points.corners import is_on_surface, kinks_in, local_points, switched
+from calibration.reliability.design_points.form import TOLERANCE, DesignPoints, Ends, dot
+from calibration.reliability.design_points.probes import Starts
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.sampling.sampler import Sampler
-from calibration.status import NOT_CONVERGED
+from calibration.threads import slices
 
-_RELEVANT = 12.0  # A point whose β² is this much above the nearest one's holds under 0.3 % of its probability.
-MOST_POINTS = 16
-SURVEYED = 3  # In so few dimensions the rays meet every component of a system.
-_CURVATURE_WORK = 100_000_000
-_MANY_VARIABLES, _FEWER_ITERATIONS = 12, 40
+ROUGHLY = 0.03
+"""A tolerance at which a run shows where it is going."""
+_SAME_POINT = 5 * ROUGHLY
+_ON_THE_RAY = 1e-4  # The share of a probe's distance to which the start of the event is found.
+_PAST_A_STOP = (1.05, 1.3, 2.0)  # Multiples of the point at which a run stuck, to look for the event at.
+_RUNS_AT_ONCE = 50_000
+
+
+class Thoroughness(NamedTuple):
+    samples: int = 0
+    """Random probes of each case, besides those along its variables."""
+    restarts: int = 0
+    """From how many of them FORM may start again."""
+    tolerance: float = TOLERANCE
+
+    @classmethod
+    def for_table(cls, cases: int, tolerance: float = TOLERANCE) -> Thoroughness:
+        """The same work on random probes, shared among the cases. Under a hundred each they would find little."""
+        samples = min(40_000 // max(cases, 1), 2_000)
+        return cls(samples if samples >= 100 else 0, int(np.clip(samples // 100, 3, 12)), tolerance)
+
+
+class Points(NamedTuple):
+    """Points of g = 0, each of one of the `cases`."""
+
+    cases: Array
+    points: DesignPoints
+
+    @classmethod
+    def joined(cls, parts: list[Points], dimension: int) -> Points:
+        parts = [cls(np.empty(0, int), DesignPoints.unknown(dimension, 0)), *parts]
+        whole = cls(
+            np.concatenate([part.cases for part in parts]), DesignPoints.joined([part.points for part in parts])
+        )
+        return whole.take(np.flatnonzero(whole.points.converged))
+
+    def take(self, at: Array) -> Points:
+        return Points(self.cases[at], self.points.take(at))
+
+    def nearest(self, count: int) -> DesignPoints:
+        """For each of so many cases; NaN for one that has no point."""
+        return _nearest(DesignPoints.unknown(len(self.points.u), count), self)
+
+    def least_distance(self, count: int) -> Array:
+        """For each of so many cases; infinite for one that has no point."""
+        least = np.full(count, np.inf)
+        np.minimum.at(least, self.cases, np.abs(self.points.beta))
+        return least
 
 
 @dataclass(frozen=True)
-class Survey:
-    """Both sets are sorted by their distance from the origin."""
+class Found:
+    nearest: DesignPoints
+    """NaN for a case that has none, or whose event was seen nearer than any."""
+    design_points: Points
+    """All of them. One may come several times."""
+    unresolved: Points
+    """Where the event begins on some rays that led FORM to no design point as near."""
+    probed: Points
+    """Where it begins on the rays of all the probes that FORM started from."""
 
-    points: DesignPoints
-    """Distinct local minima of the distance that matter to P_f."""
-    boundary: Array
-    """Points of g = 0 met along rays. They show corners too, where FORM cannot converge."""
-
-    def is_smooth(self, safe: bool) -> bool:
-        """Whether the nearest point of failure, or with `safe` of survival, is a design point and no corner."""
-        first = self.estimate()
-        return first.ok and (first.beta < 0) == safe
-
-    def estimate(self) -> Estimate:
-        """The FORM row: the nearest point, unless a part of the limit state is known to be nearer."""
-        beta = self.points.beta
-        if not len(beta):
-            reason = "No design point was found: g may have a corner at its nearest point, or never reach 0."
-            return Estimate(NOT_CONVERGED, note=reason)
-        if self.boundary.size and np.linalg.norm(self.boundary[:, 0]) < abs(beta[0]) - 1e-3:
-            return Estimate(NOT_CONVERGED, note="The nearest part of g = 0 is not smooth, and has no design point.")
-        listed = ", ".join(f"{b:.3f}" for b in beta[:5])
-        note = f"There are several design points (β = {listed}), and this counts the nearest alone."
-        return from_beta(beta[0], note * (len(beta) > 1), self.points.take(slice(0, 1)))
+    @property
+    def centres(self) -> Points:
+        """All that an integral must cover."""
+        return Points.joined([self.design_points, self.unresolved], len(self.nearest.u))
 
 
-def boundary_points(state: LimitState, count: int = 24) -> Array:
-    """Spread-out points of g = 0, from samples of ever wider spread. The same at every call."""
-    sampler, random, n = Sampler(state), np.random.default_rng(0), state.dimension
-    axes = np.hstack([np.eye(n), -np.eye(n)])
-    wide = [spread * random.standard_normal((n, min(1500, sampler.chunk // 4))) for spread in (1, 2, 3, 5)]
-    u = np.hstack([*wide, *(radius * axes for radius in (2, 4, 7, 12))])
-    u = u[:, (sampler(u) <= 0) != (sampler(np.zeros((n, 1))) <= 0)]
-    u = u[:, np.argsort(dot(u, u))[:400]]
-    if not u.size:
-        return u
-    u = sampler.crossing(np.zeros_like(u), u, steps=16)
-    return u[:, spread_out(u, 1.0, count)]
+def search(
+    state: LimitState, thoroughness: Thoroughness, start: Array | None = None, seen: Starts | None = None
+) -> Found:
+    """The design points of every case. The first run goes from the medians, or from `start`.
+
+    `seen` are points of the event that are known from elsewhere.
+    """
+    dimension, tolerance, side = state.dimension, thoroughness.tolerance, state.side()
+    with np.errstate(all="ignore"):
+        first, stopped = local_points(state, start, tolerance)
+        in_event = [
+            probes.along_variables(state, side, first),
+            probes.at_random(state, side, first, thoroughness.samples, thoroughness.restarts),
+            *([seen] if seen else []),
+        ]
+        probed = _on_rays(state, side, Starts.joined(in_event, dimension))
+        jumps = list(probes.at_jumps(state, first))
+        beside = [probes.beside_saddles(state, first), *(probes.beyond_jump(state, first, *jump) for jump in jumps)]
+        starts = Starts.joined([Starts(probed.cases, probed.points.u), *beside], dimension)
+        again = _new_points(state, first, starts, tolerance)
+        sides, stopped_on_sides = _of_each_side(state, first, tolerance)
+        further = [Points(starts.cases, again.points), sides, *(_at_jump(state, *jump) for jump in jumps)]
+        further_points = Points.joined(further, dimension)
+        nearest = _nearest(first, further_points)
+
+        stops = [Starts(np.arange(state.cases), stopped), Starts(starts.cases, again.stopped), stopped_on_sides]
+        is_unexplained = ~(np.abs(probed.points.beta) > np.abs(nearest.beta[probed.cases]) - 1e-3)
+        unexplained = probed.take(np.flatnonzero(is_unexplained))
+        unresolved = Points.joined([unexplained, *(_past_stops(state, side, one) for one in stops)], dimension)
+    is_sure = unresolved.least_distance(state.cases) > np.abs(nearest.beta) - max(1e-3, tolerance)
+    everything = Points.joined([Points(np.arange(state.cases), first), further_points], dimension)
+    return Found(nearest.only(is_sure), everything, unresolved, probed)
 
 
-def spread_out(u: Array, gap: float, count: int) -> Array:
-    """Indices of up to `count` points, nearest the origin first, no two within `gap` of each other."""
-    rest, chosen = np.argsort(dot(u, u), kind="stable"), list[int]()
-    while len(rest) and len(chosen) < count:
-        chosen.append(rest[0])
-        rest = rest[np.linalg.norm(u[:, rest] - u[:, rest[:1]], axis=0) > gap]
-    return np.array(chosen, int)
+def _nearest(first: DesignPoints, further: Points) -> DesignPoints:
+    nearest, distance = DesignPoints.joined([first]), np.abs(further.points.beta)
+    nearer = np.flatnonzero(~(distance > np.abs(first.beta[further.cases]) - 1e-7))
+    nearer = nearer[np.argsort(-distance[nearer])]  # The last to be written stays.
+    nearest.put(further.cases[nearer], further.points.take(nearer))
+    return nearest
 
 
-def starts(boundary: Array) -> Array:
-    """The origin, two points beside it that break any symmetry, and the boundary points."""
-    aside = 0.5 * np.sin(2.4 * np.arange(1, len(boundary) + 1))[:, None]
-    return np.hstack([0 * aside, aside, -aside, boundary])
+def _on_rays(state: LimitState, side: Array, in_event: Starts) -> Points:
+    cases = in_event.cases
+    u = probes.boundary(state.take(cases), side[cases], 0.0, in_event.u, _ON_THE_RAY)
+    return Points(cases, DesignPoints.at(u, side[cases]))
 
 
-def repeated(state: LimitState, count: int) -> LimitState:
-    """A single case, as a batch of `count`."""
-    return state.take(np.zeros(count, int))
+def _past_stops(state: LimitState, side: Array, stops: Starts) -> Points:
+    """A run that sticks, as where several corners meet, mostly does so near the event."""
+    stops = stops.take(np.flatnonzero(~np.isnan(stops.u[0])))
+    if not len(stops.cases):
+        return Points.joined([], state.dimension)
+    multiples = np.array(_PAST_A_STOP)
+    meets = probes.in_event(state.take(stops.cases), side[stops.cases], stops.u[:, None] * multiples[:, None])
+    past = Starts(stops.cases, stops.u * multiples[meets.argmax(axis=0)])
+    return _on_rays(state, side, past.take(np.flatnonzero(meets.any(axis=0))))
 
 
-def _affordable_points(state: LimitState) -> int:
-    """The curvatures of a Python function take 4n² evaluations at each point."""
-    if isinstance(state.function, Expression):
-        return MOST_POINTS
-    return int(np.clip(_CURVATURE_WORK // (4 * state.dimension**2 * Sampler(state).cost), 3, MOST_POINTS))
+def _new_points(
+    state: LimitState, first: DesignPoints, starts: Starts, tolerance: float, settings: Array | None = None
+) -> Ends:
+    """FORM from each start. Most runs come back to the first point, which a rough run shows; those give NaN."""
+    runs = state.take(starts.cases)
+    rough = local_points(runs, starts.u, ROUGHLY, settings)
+    is_known = np.abs(rough.points.u - first.u[:, starts.cases]).max(axis=0) < _SAME_POINT
+    is_new = rough.points.converged & ~is_known
+    if settings is not None:  # Where another side governs, the point is none of the real member's.
+        is_new &= probes.in_event(runs, runs.side(), rough.points.u * (1 + ROUGHLY)) | is_on_surface(
+            runs, rough.points, ROUGHLY / 30
+        )
+    new = np.flatnonzero(is_new)
+    fine = local_points(
+        runs.take(new), rough.points.u[:, new], tolerance, None if settings is None else settings[:, new]
+    )
+    ends = Ends(DesignPoints.unknown(state.dimension, runs.cases), rough.stopped)
+    ends.points.put(new, fine.points)
+    ends.stopped[:, new] = fine.stopped
+    return ends
 
 
-def minima(state: LimitState, found: DesignPoints) -> DesignPoints:
-    """The distinct, relevant points that are minima of the distance, and not saddles."""
-    found = found.take(found.converged)
-    found = found.take(spread_out(found.u, 0.05, _affordable_points(state)))
-    if not len(found.beta):
-        return found
-    bending = curvatures(repeated(state, len(found.beta)), found).min(axis=1)
-    saddle = 1 + np.abs(found.beta) * bending < -1e-3
-    return found.take(~saddle & (found.beta**2 <= found.beta[0] ** 2 + _RELEVANT))
+def _of_each_side(state: LimitState, first: DesignPoints, tolerance: float) -> tuple[Points, Starts]:
+    """The design points of the sides of the kinks, where they lie on the real limit state; and where runs stuck."""
+    kinks, found, stops = kinks_in(state), [], []
+    for piece in slices(state.cases, _RUNS_AT_ONCE // kinks.exposures.shape[1]) if kinks else ():
+        assert kinks
+        exposure, cases = np.indices((kinks.exposures.shape[1], piece.stop - piece.start)).reshape(2, -1)
+        cases, settings = cases + piece.start, kinks.exposures[:, exposure]
+        runs, u = state.take(cases), np.nan_to_num(first.u[:, cases])
+        governs = (switched(runs, kinks, settings).value(u) == runs.value(u)) & first.converged[cases]
+        starts = Starts(cases, u).take(np.flatnonzero(~governs))
+        ends = _new_points(state, first, starts, tolerance, settings[:, ~governs])
+        solved = Points.joined([Points(starts.cases, ends.points)], state.dimension)
+        found.append(solved.take(np.flatnonzero(is_on_surface(state.take(solved.cases), solved.points, tolerance))))
+        stops.append(Starts(starts.cases, ends.stopped))
+    return Points.joined(found, state.dimension), Starts.joined(stops, state.dimension)
 
 
-def survey(state: LimitState, extra_starts: Array | None = None) -> Survey:
-    """Run FORM from many starts."""
-    boundary = boundary_points(state)
-    u = starts(boundary if extra_starts is None else np.hstack([boundary, extra_starts]))
-    batch = repeated(state, u.shape[1])
-    # Starts that end at a corner use every iteration, each with 2n evaluations of a Python function.
-    costly = not isinstance(state.function, Expression) and state.dimension > _MANY_VARIABLES
-    found = design_points(batch, u, iterations=_FEWER_ITERATIONS) if costly else design_points(batch, u)
-    return Survey(minima(state, found), boundary)
+def _at_jump(state: LimitState, jump: Starts, axis: Array) -> Points:
+    """Where the mere coming of a load fails the member, that is a design point."""
+    runs = state.take(jump.cases)
+    comes = (runs.value(jump.u - probes.AT_THE_JUMP * axis) > 0) & (runs.value(jump.u + probes.AT_THE_JUMP * axis) <= 0)
+    return Points(jump.cases, DesignPoints(np.sqrt(dot(jump.u, jump.u)), jump.u, -axis).only(comes))

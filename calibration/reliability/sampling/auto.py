@@ -8,10 +8,8 @@ If it does not settle, one of those two is run in full. FORM is reported beside 
 
 from dataclasses import replace
 
-import numpy as np
-
 from calibration.progress import part
-from calibration.reliability.design_points.search import Survey, spread_out, survey
+from calibration.reliability.design_points.survey import Survey, survey
 from calibration.reliability.estimate import Estimate, Settings
 from calibration.reliability.limit_state import LimitState
 from calibration.reliability.sampling.certainty import proven
@@ -31,10 +29,9 @@ def auto(state: LimitState, settings: Settings) -> Estimate:
         return certain
     system = System(state)
     if plain := _plain(state, settings):
-        return _told(plain, survey(state, system.starts))
+        return _told(plain, survey(state))
     chains, widened = rough_subset(system, settings), Widened(system, settings)
-    seen = chains.witnesses()
-    found = survey(state, np.hstack([system.starts, seen[:, spread_out(seen, 1.0, 12)]]))
+    found = survey(state, chains.witnesses())
     plan = planned(system, found, chains, widened)
     weighted = sample(system, plan, replace(settings, progress=part(settings.progress, 0, 2)))
     settings = replace(settings, progress=part(settings.progress, 1, 2))

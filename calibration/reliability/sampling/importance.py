@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.reliability.design_points.search import MOST_POINTS, SURVEYED, Survey, survey
+from calibration.reliability.design_points.survey import MOST_POINTS, SURVEYED, Survey, survey
 from calibration.reliability.estimate import Estimate, Settings
 from calibration.reliability.limit_state import LimitState
 from calibration.reliability.sampling.mixture import Centres, Mixture, alike, by_distance
@@ -40,7 +40,7 @@ class Plan(NamedTuple):
 
 def importance(state: LimitState, settings: Settings) -> Estimate:
     system = System(state)
-    found = survey(state, system.starts)
+    found = survey(state)
     first = found.estimate()
     if not first.ok:
         return replace(first, note=f"Needs a design point. {first.note}")

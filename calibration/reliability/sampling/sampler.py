@@ -7,6 +7,9 @@ import numpy as np
 from calibration.arrays import Array
 from calibration.formula.expressions import Expression
 from calibration.reliability.limit_state import LimitState
+from calibration.roots import first_true
+
+_ON_THE_RAY = 1e-9  # The share of a point's distance to which the end of g's values is found.
 
 
 @dataclass
@@ -58,15 +61,8 @@ class Sampler:
         if (missing := np.isnan(g)).any():
             self.undefined += int(missing.sum())
             rays = u[:, missing]
-            inside, outside = np.zeros(rays.shape[1]), np.ones(rays.shape[1])
-            last = self.state.value(rays * 0.0)
-            for _ in range(30):
-                middle = (inside + outside) / 2
-                value = self.state.value(rays * middle)
-                defined = ~np.isnan(value)
-                inside, outside = np.where(defined, middle, inside), np.where(defined, outside, middle)
-                last = np.where(defined, value, last)
-            g[missing] = last
+            ends = first_true(lambda share, _: np.isnan(self.state.value(rays * share)), rays.shape[1], _ON_THE_RAY)
+            g[missing] = self.state.value(rays * np.maximum(ends - 2 * _ON_THE_RAY, 0))
         return g
 
     def gradient(self, u: Array) -> Array:
@@ -78,11 +74,7 @@ class Sampler:
         """Whether survival is the rarer event. The median point does not tell that, if there are many variables."""
         return bool(np.mean(self(np.random.default_rng(0).standard_normal((self.dimension, 200))) <= 0) > 0.5)
 
-    def crossing(self, inside: Array, outside: Array, steps: int = 30) -> Array:
+    def crossing(self, inside: Array, outside: Array) -> Array:
         """Where the state changes between pairs of points in different states: just on the side of `outside`."""
-        fails = self(outside) <= 0
-        for _ in range(steps):
-            middle = (inside + outside) / 2
-            like_outside = (self(middle) <= 0) == fails
-            inside, outside = np.where(like_outside, inside, middle), np.where(like_outside, middle, outside)
-        return outside
+        fails, way = self(outside) <= 0, outside - inside
+        return inside + way * first_true(lambda share, _: (self(inside + share * way) <= 0) == fails, len(fails), 1e-6)

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.reliability.design_points.search import SURVEYED, survey
+from calibration.reliability.design_points.survey import SURVEYED, survey
 from calibration.reliability.estimate import Estimate, Settings
 from calibration.reliability.limit_state import LimitState
 from calibration.reliability.sampling.runs import KEPT_POINTS, LEAST_RUNS, Run, Runs

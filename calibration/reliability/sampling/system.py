@@ -18,7 +18,7 @@ from calibration.formula.expressions import Expression
 from calibration.formula.operations import NUMPY, Algebra
 from calibration.formula.parser import Step
 from calibration.reliability.design_points.form import DesignPoints, design_points, dot
-from calibration.reliability.design_points.search import repeated
+from calibration.reliability.design_points.survey import repeated
 from calibration.reliability.limit_state import LimitState
 from calibration.reliability.sampling.branches import MOST_COMPONENTS, Branches, Group, Tree, components, cut_sets
 from calibration.reliability.sampling.corner import Corner
@@ -66,15 +66,6 @@ class System:
     def corners(self) -> list[Corner]:
         """One for each cut set, unless they are too many."""
         return self._parts.corners() if self._parts else []
-
-    @property
-    def starts(self) -> Array:
-        """The nearest design points of components that lie on g = 0 itself."""
-        if self._parts is None:
-            return np.zeros((self.state.dimension, 0))
-        u = self._parts.points.u[:, self._parts.points.converged]
-        u = u[:, (self.state.value(0.999 * u) <= 0) != (self.state.value(1.001 * u) <= 0)]
-        return u[:, np.argsort(dot(u, u))[:4]]
 
 
 @dataclass(frozen=True)

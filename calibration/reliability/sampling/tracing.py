@@ -8,7 +8,7 @@ import numpy as np
 
 from calibration.arrays import Array
 from calibration.reliability.design_points.form import dot
-from calibration.reliability.design_points.search import spread_out
+from calibration.reliability.design_points.survey import spread_out
 from calibration.reliability.sampling.corner import Corner
 from calibration.reliability.sampling.sampler import Sampler
 
@@ -23,7 +23,7 @@ def trace(sampler: Sampler, safe: bool, points: Array) -> list[Corner]:
     if (sampler(targets[:, :1]) <= 0) != safe:
         return found
     while points.size and distances.shape[1] < _MOST_PLANES:
-        surface = sampler.crossing(targets, points, steps=20)
+        surface = sampler.crossing(targets, points)
         gradient = sampler.gradient(surface)
         with np.errstate(all="ignore"):
             inward = (1 if safe else -1) * gradient / np.hypot.reduce(gradient, axis=0)
