@@ -13,7 +13,9 @@ from calibration.codes.check import APPROXIMATE, Check
 from calibration.codes.fit import fit, with_method
 from calibration.codes.remarks import on_results
 from calibration.codes.rule import Rule
+from calibration.codes.scaling import by_bias_and_cov, scaled
 from calibration.codes.summary import beta_statistics
+from calibration.codes.vary_warnings import on_keys
 from calibration.errors import InputError
 from calibration.limits import SENSITIVITY_VALUES, check_limit
 from calibration.members.outcome import Betas
@@ -21,13 +23,9 @@ from calibration.progress import Progress, silent
 from calibration.spelling import unknown
 from calibration.status import NOT_CONVERGED, OK
 from calibration.study.inputs import Path, all_inputs
-from calibration.study.section import Section
-from calibration.study.statistics import MemberVariable, Statistic
 from calibration.study.study import Study
 from calibration.study.study_files import StudyLike, opened
 from calibration.warned import with_warnings
-
-_STATISTICS = ("resistances", "variables", "loads")
 
 
 def inputs(study: Study) -> dict[str, tuple[Path, float]]:
@@ -36,8 +34,13 @@ def inputs(study: Study) -> dict[str, tuple[Path, float]]:
     return {key: (one.path, one.value) for key, one in given.items() if one.path[0] != "sweep"}
 
 
-def _betas(rule: Rule, method: str) -> Betas:
-    return rule.members.betas(rule.design(rule.code.factors).size, method)
+def _betas(rule: Rule, rows: Array, method: str) -> Array:
+    """Of these rows alone. Integration takes them as part of the table, whose length decides how finely it works."""
+    part, size = rule.take(rows), np.full(len(rule), np.nan)
+    size[rows] = part.design(rule.code.factors).size
+    if method in APPROXIMATE:
+        return part.members.betas(size[rows], method).beta
+    return rule.members.betas(size, method).beta[rows]
 
 
 def _todays(rule: Rule, method: str) -> tuple[Betas, list[str]]:
@@ -75,6 +78,7 @@ def sensitivity(
     warnings = [
         text if len(at) == len(values) else f"At {vary} = {', '.join(at)}: {text}" for text, at in warned.items()
     ]
+    warnings += on_keys(study, "fit" if study.fit else "assess", {vary: all_inputs(study)[vary]}, idle=())
     return with_warnings(pd.DataFrame(rows), warnings)
 
 
@@ -103,18 +107,6 @@ def _response(study: Study, method: str) -> tuple[dict[str, Any], list[str]]:
     return row, list(fitted.warnings)
 
 
-def _by_bias_and_cov(value: Any) -> Any:
-    """A study, or a part of one, with the bias that each `fractile` means and the COV that each `std` does."""
-    if isinstance(value, Statistic) and value.fractile is not None:
-        value = value.replace(fractile=None, bias=float(value.built().mean))
-    if isinstance(value, MemberVariable) and value.mean and value.std is not None and value.std < 2 * abs(value.mean):
-        value = value.replace(std=None, cov=value.std / abs(value.mean))
-    if isinstance(value, Section):
-        parts = {key: item for key, item in value if isinstance(item, Statistic) or key in _STATISTICS}
-        return value.replace(**{key: _by_bias_and_cov(item) for key, item in parts.items() if item})
-    return {key: _by_bias_and_cov(item) for key, item in value.items()}
-
-
 def _touched(rule: Rule, path: Path) -> Array:
     """The situations that an input can change."""
     if path[0] == "loads":
@@ -127,25 +119,24 @@ def rank_inputs(
 ) -> pd.DataFrame:
     """Each bias, COV and factor by how far the weighted mean β moves when it is `change` lower or higher.
 
-    A variable given by its `fractile` is ranked by its bias, so that how it is written plays no part.
+    The situations' own values of an input move by the same share. A variable given by its `fractile` is ranked by
+    its bias, so that how it is written plays no part.
     """
     if not 0 < change < 1:
         raise InputError(f"must be between 0 and 1 (0.1 for ±10 %), not {change:g}.", "change")
     rows = []
     with opened(study) as study:
-        written, study = study, _by_bias_and_cov(study)
-        rule = Rule.of(study)
-        method = study.method_for(method)
-        today, warnings = _todays(Rule.of(written), method)
+        rule, method = Rule.of(study), study.method_for(method)
+        today, warnings = _todays(rule, method)
+        study = by_bias_and_cov(study)
         beta = today.beta
         known = {key: item for key, item in inputs(study).items() if item[0][0] not in ("fit", "reference_period")}
         for index, (key, (path, value)) in enumerate(known.items()):
             touched = _touched(rule, path)
             shifts = [0.0, 0.0]
             for side, sign in enumerate((-1, 1) if len(touched) else ()):
-                step = sign * change * value
                 try:
-                    moved = _betas(Rule.of(changed(study, {path: value + step})).take(touched), method).beta
+                    moved = _betas(Rule.of(scaled(study, path, value, 1 + sign * change)), touched, method)
                 except InputError:  # The change took the input out of its range.
                     moved = np.full(len(touched), np.nan)
                 shifts[side] = float((moved - beta[touched]) @ rule.weights[touched])

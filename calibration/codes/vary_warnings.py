@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from calibration.codes.changes import objective_for
+from calibration.codes.scaling import column_of, owner_of
 from calibration.study.inputs import Input
 from calibration.study.study import Study
 from calibration.study.vary_section import Value, value_text
@@ -44,15 +45,9 @@ def _is_read(study: Study, job: str, one: Input) -> bool:
 
 
 def _overriding_column(study: Study, one: Input) -> str | None:
-    if not study.situations:
-        return None
-    if one.path[0] == "members":
-        return one.path[-1] if one.path[-1] in study.situations.inputs else None
-    if one.path[0] not in ("resistances", "variables", "loads", "load_effect") or one.words:
-        return None
-    owner = ".".join(one.path[:-1] if one.path[0] == "load_effect" else one.path[1:-1])
-    displaced = study.statistics[owner].displacing({one.path[-1]: None})
-    return next((str(c) for c in study.row_statistics if c.owner == owner and c.key in displaced), None)
+    owner, key = owner_of(one.path), one.path[-1]
+    displaced = study.statistics[owner].displacing({key: None}) if owner else [key]
+    return next(filter(None, (column_of(study, (*one.path[:-1], key)) for key in displaced)), None)
 
 
 def of_runs(keys: Sequence[str], warned: Mapping[Combination, Sequence[str]]) -> Iterator[str]:

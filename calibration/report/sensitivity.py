@@ -47,6 +47,8 @@ def _ranking(results: Results) -> Iterator[Block]:
         "Each statistic was lowered and raised by @ % of its value in turn, with @ factors. The @ matters most: "
         "it moves the mean β by up to @ (#{ranking})."
     )
+    if results.study.row_statistics:
+        text += " Where a situation has its own value of a statistic, that moved by the same share."
     yield Paragraph(runs(text, f"{100 * CHANGE:g}", which, first["input"], f"{first['effect']:.2f}"))
     unranked = ranked.loc[ranked["status"] != OK, "input"]
     note = runs("Not ranked, since the change gives no β: @.", ", ".join(unranked)) if len(unranked) else ()
