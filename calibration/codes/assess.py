@@ -11,6 +11,7 @@ from calibration.arrays import Array
 from calibration.codes.check import APPROXIMATE, Check
 from calibration.codes.remarks import checks_of, held_by, on_results, on_slopes
 from calibration.codes.rule import Rule
+from calibration.codes.slopes import slopes
 from calibration.codes.summary import beta_statistics, weighted_means
 from calibration.errors import check_positive
 from calibration.members.kind import Design, Kind
@@ -62,6 +63,7 @@ def assess(
         labels, values = _labels(rule, by), rule.factors(factors)
         design = rule.design(values)
         betas, details = rule.members.with_details(design.size, method, seed=seed, progress=progress)
+        slope = slopes(rule.members, design.size, betas, details.slope, method, seed)
         checked = betas.beta if check else np.full(len(rule), np.nan)
         exact = Check.of(rule.members, design.size, checked, rule.weights, method)
         results = _results(rule, values, design, betas, details, method)
@@ -69,12 +71,12 @@ def assess(
             results["beta_integration"] = exact.exact_by_row(len(rule))
         return Assessment(
             situations=rule.with_results(results),
-            summary=_summary(rule, labels, design.size, betas, details.slope),
+            summary=_summary(rule, labels, design.size, betas, slope),
             check=_check_table(rule, exact),
             warnings=(
                 *rule.warnings(),
                 *on_results(rule, values, design, betas),
-                *on_slopes(rule, details.slope),
+                *on_slopes(rule, slope),
                 *exact.warnings(),
             ),
         )
@@ -107,7 +109,10 @@ def _results(
 
 
 def _summary(rule: Rule, labels: list[str], size: Array, betas: Betas, slope: Array) -> pd.DataFrame:
-    """The statistics of β, and the g/k at which making all the group's members stronger would just not pay."""
+    """The statistics of β, and the g/k at which making all the group's members stronger would just not pay.
+
+    There is none where that would not make the group safer, or would cost nothing.
+    """
     sweep, beta = rule.study.sweep, betas.beta
     alpha_s = values_of(sweep.alpha_s)[0] if sweep and sweep.alpha_s != "exact" else USUAL_ALPHA_S
     a = alpha_s * rule.members.values.load_moments[1]
@@ -121,10 +126,12 @@ def _summary(rule: Rule, labels: list[str], size: Array, betas: Betas, slope: Ar
     for label in ("", *labels):
         groups, names = pd.factorize(rule.table[label] if label else np.zeros(len(rule)), use_na_sentinel=False)
         table = beta_statistics(betas, rule.weights, groups)
+        saved = weighted_means(saving, rule.weights, groups)
         with np.errstate(all="ignore"):
             for column, spending in implied.items():
-                ratio = weighted_means(spending, rule.weights, groups) / weighted_means(saving, rule.weights, groups)
-                table.insert(len(table.columns) - 1, column, np.where(np.isfinite(ratio), ratio, np.nan))
+                ratio = weighted_means(spending, rule.weights, groups) / saved
+                has_meaning = (saved > 0) & (ratio > 0) & np.isfinite(ratio)
+                table.insert(len(table.columns) - 1, column, np.where(has_meaning, ratio, np.nan))
         table.insert(0, "group", [f"{x:.15g}" if isinstance(x, float) else str(x) for x in names] if label else "")
         table.insert(0, "by", label or "all")
         parts.append(table[table["group"] != ""] if label in rule.situations.kind_columns else table)
