@@ -12,7 +12,6 @@ from calibration.codes.check import APPROXIMATE, Check
 from calibration.codes.landscape import FreeFactors
 from calibration.codes.objectives import Objective
 from calibration.codes.remarks import on_results, under
-from calibration.codes.rounding import rounded
 from calibration.codes.rule import Rule
 from calibration.codes.summary import set_summary
 from calibration.codes.task import Stopped, Task, Trial
@@ -94,18 +93,12 @@ def compare_sets(rule: Rule, sets: Mapping[str, Mapping[str, float]]) -> tuple[p
 
 def fit(study: StudyLike, *, progress: Progress = silent, **changes: Any) -> Calibration:
     """Fit and round the free factors. `changes` replace keys of the study's `[fit]`."""
-    from calibration.codes.fit_search import optimum  # Pyomo and Ipopt take a second to load.
+    from calibration.codes.fit_search import best_sets  # Pyomo and Ipopt take a second to load.
 
     with opened(study) as study:
         task, today = _task(with_fit(study, changes))
-        trials, stop = {"current": today}, None
-        try:
-            best = optimum(task, today, progress)
-            trials["optimal"] = best.trial
-            trials["rounded"] = rounded(task, best.landscape, best.trial.factors)
-        except Stopped as stopped:
-            stop = stopped
-        return _result(task, trials, stop)
+        found, stop = best_sets(task, today, progress)
+        return _result(task, {"current": today, **found}, stop)
 
 
 def _task(study: Study) -> tuple[Task, Trial]:
@@ -160,7 +153,7 @@ def _result(task: Task, trials: Mapping[str, Trial], stop: Stopped | None) -> Ca
 def _summary_row(task: Task, name: str, trial: Trial, today: Trial, check: Check | None) -> dict[str, Any]:
     row = set_summary(name, trial.betas, trial.size, today.size, task.rule.weights)
     status = row.pop("status")  # Its column follows the objective's.
-    row |= {"objective": float(task.objective.value(trial.beta, trial.size)), "status": status, "method": task.method}
+    row |= {"objective": task.value(trial), "status": status, "method": task.method}
     return row | (check.columns() if check else {})
 
 

@@ -97,7 +97,7 @@ def _solved(program: Program, land: Landscape, point: Array, softness: float) ->
 
 
 def minimise(land: Landscape, starts: Array, *, polish: bool) -> Array:
-    """The best set that Ipopt reaches. It may miss the floor, and is not yet verified.
+    """The sets that Ipopt reaches, the best first. They may miss the floor, and are not yet verified.
 
     With `polish` the corners start almost sharp, so that each start stays in its own hollow.
     """
@@ -111,11 +111,12 @@ def minimise(land: Landscape, starts: Array, *, polish: bool) -> Array:
         late = starts[:0] if polish or len(softness) == 1 else starts[1::2]
         ends = _ends(_program(land, watched), land, starts, late, softness)
         # Only the watched situations can be asked to meet the floor.
-        best = _nearest_twin(land, land.ranked(ends, rows=watched or None))
+        ends = land.ranked(ends, rows=watched or None)
+        best = _nearest_twin(land, ends)
         beta = _betas(land, best)
         if floor is None or not beta.min() < min(floor - FLOOR_TOLERANCE, beta[watched].min()):
             break
-    return best
+    return np.vstack([best, ends])
 
 
 def _nearest_twin(land: Landscape, ranked: Array) -> Array:

@@ -12,15 +12,18 @@ from calibration.arrays import Array
 from calibration.codes.fit_model import minimise
 from calibration.codes.landscape import FLOOR_TOLERANCE, Landscape
 from calibration.codes.remarks import on_solving
-from calibration.codes.starts import better_nearby, scattered_starts, starts_around
+from calibration.codes.rounding import is_printable, rounded
+from calibration.codes.starts import better_nearby, other_hollows, scattered_starts, starts_around
 from calibration.codes.task import Stopped, Task, Trial
 from calibration.codes.uniqueness import check_optimum
 from calibration.members.curves import Curves
 from calibration.members.required import USUAL_SLOPE, required_sizes
-from calibration.progress import Progress
+from calibration.progress import Progress, silent
 from calibration.status import EDGE_OF_SEARCH, FLOOR_NOT_MET, NO_DESIGN, NOT_CONVERGED
 
 _USUAL_TARGET = 3.3
+_RESTARTS = 5  # Each ends in a lower hollow than the last, and a code has few.
+_ROUGH_FLOOR = 0.02  # By so much the first curves may put a set under the floor, which the next stage mends.
 
 
 class _Stage(NamedTuple):
@@ -51,17 +54,61 @@ class Optimum:
     """Wide enough to look for the rounded set on."""
 
 
-def optimum(task: Task, today: Trial, progress: Progress) -> Optimum:
-    """The best factors, or `Stopped` with the reason why there are none."""
-    point, trial = task.free.start, None
-    curves = wide = _first_curves(task, today)
-    for done, stage in enumerate(_STAGES):
+def best_sets(task: Task, today: Trial, progress: Progress) -> tuple[dict[str, Trial], Stopped | None]:
+    """The "optimal" and the "rounded" set as far as they are found, and the reason if one is not.
+
+    The search starts again from today's set or the rounded one, whenever that beats the optimum.
+    """
+    printed = [today] if is_printable(task, today) else []
+    try:
+        best = _no_worse(task, _optimum(task, _first_curves(task, today), None, progress), today)
+        for _ in range(_RESTARTS):
+            try:
+                printed = [task.best_of(rounded(task, best.landscape, best.trial.factors), printed)]
+            except Stopped as stopped:
+                return {"optimal": best.trial}, stopped
+            last, best = best, _no_worse(task, best, printed[0])
+            if best is last:
+                return {"optimal": best.trial, "rounded": printed[0]}, None
+    except Stopped as stopped:
+        return {}, stopped
+    return {}, Stopped(NOT_CONVERGED, "The fit did not converge: rounding kept finding sets better than the optimum.")
+
+
+def _no_worse(task: Task, best: Optimum, rival: Trial) -> Optimum:
+    """The optimum, or that of the rival's hollow if the rival is better."""
+    if task.best_of(best.trial, [rival]) is best.trial:
+        return best
+    again = _optimum(task, best.landscape.curves, rival, silent)
+    if task.best_of(again.trial, [rival]) is again.trial:
+        return again
+    if task.value(again.trial) - task.value(rival) > _uncertainty(task, rival):
+        raise Stopped(NOT_CONVERGED, "The fit did not converge: it ends at a set that is worse than one it has tried.")
+    return replace(again, trial=_accepted(task, rival))  # The method cannot tell the two apart.
+
+
+def _uncertainty(task: Task, trial: Trial) -> float:
+    """Of the objective, from how closely β is known."""
+    shifts = np.array([[1.0], [-1.0]]) * np.maximum(task.precision.floor, trial.betas.error)
+    price = task.rule.members.prices(trial.size) if task.objective.is_cost else None
+    moved = task.objective.penalties(trial.beta + shifts, price) - task.objective.penalties(trial.beta, price)
+    return float(np.abs(moved).max(axis=0) @ task.rule.weights)
+
+
+def _optimum(task: Task, curves: Curves, trial: Trial | None, progress: Progress) -> Optimum:
+    """The best factors in the hollow of the trial, or without one anywhere. Or `Stopped`, with the reason."""
+    point, wide = trial.factors if trial else task.free.start, curves
+    for done, stage in enumerate(_STAGES[1:] if trial else _STAGES):
         progress(1 - 0.6**done)
         curves = _curves_around(task, trial, curves, stage.span) if trial else curves
         wide = curves if stage.is_wide else wide
         land = Landscape(task.free, task.objective, curves)
-        point = minimise(land, stage.starts(land, point), polish=not stage.explores)
-        trial = _tried(task, point)
+        ends = minimise(land, stage.starts(land, point), polish=not stage.explores)
+        trial = _tried(task, ends[0])
+        # Wide curves can miss a bend in β by more than the hollows differ, so real runs choose between those.
+        rivals = other_hollows(land, ends) if stage.explores else ends[:0]
+        trial = task.best_of(trial, task.trials(rivals), _ROUGH_FLOOR) if len(rivals) else trial
+        point = trial.factors
         if not _agrees(task, trial, curves, stage) or (stage.explores and land.has_corners):
             continue  # To narrower curves around this trial.
         if land.shortfall(trial.beta.min(), task.precision.floor):

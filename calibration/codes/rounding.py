@@ -36,9 +36,14 @@ def rounded(task: Task, land: Landscape, optimum: Array) -> Trial:
         if not trials:
             raise Stopped(NOT_CONVERGED, "β was not found in every situation under the rounded factors.")
         if usable := [trial for trial in trials if not land.shortfall(trial.beta.min())]:
-            return min(usable, key=lambda trial: float(task.objective.value(trial.beta, trial.size)))
+            return min(usable, key=task.value)
         land = replace(land, curves=land.curves.through(trials[0].size, trials[0].betas.by_layer))
     raise Stopped(FLOOR_NOT_MET, f"No set in steps of {step:g} was found that meets the floor within the bounds.")
+
+
+def is_printable(task: Task, trial: Trial) -> bool:
+    steps = trial.factors / task.objective.settings.step
+    return bool(np.abs(steps - np.round(steps)).max() < 1e-9)
 
 
 def _finalists(land: Landscape, sets: Array) -> Array:

@@ -5,6 +5,9 @@ import numpy as np
 from calibration.arrays import Array
 from calibration.codes.landscape import Landscape
 
+_HOLLOWS = 4  # Each costs a real run.
+_APART = 0.05  # In the logarithm of some size. The ends of one hollow at different softness lie closer.
+
 
 def _scatter_count(land: Landscape) -> int:
     return int(np.clip(1_000_000 // land.free.rule.work, 16, 1000))
@@ -35,6 +38,15 @@ def starts_around(land: Landscape, point: Array) -> Array:
         sets = point * np.exp(spread * steps / np.abs(steps).max(axis=1, keepdims=True))
         starts.append(land.ranked(np.clip(sets, free.lower, free.upper), tolerance=0.02)[0])
     return np.array(starts)
+
+
+def other_hollows(land: Landscape, ends: Array) -> Array:
+    """Of sets ranked from the best, the next few whose designs differ from those of all before them."""
+    sizes, left, kept = land.free.log_sizes(ends), np.arange(len(ends)), list[int]()
+    while len(left) and len(kept) < _HOLLOWS:
+        kept.append(left[0])
+        left = left[np.abs(sizes[left] - sizes[left[0]]).max(axis=1) > _APART]
+    return ends[kept[1:]]
 
 
 def better_nearby(land: Landscape, point: Array) -> Array | None:

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.codes.landscape import FreeFactors
+from calibration.codes.landscape import FLOOR_TOLERANCE, FreeFactors
 from calibration.codes.objectives import Objective
 from calibration.codes.rule import Rule
 from calibration.members.curves import Curves
 from calibration.members.outcome import Betas
+
+_TIE = 1e-10  # Of the objective: sets with the same designs differ by rounding errors.
 
 
 class Precision(NamedTuple):
@@ -79,6 +82,18 @@ class Task:
 
     def trial(self, point: Array) -> Trial:
         return self.trials(point[None])[0]
+
+    def value(self, trial: Trial) -> float:
+        return float(self.objective.value(trial.beta, trial.size))
+
+    def best_of(self, first: Trial, rivals: Iterable[Trial], under_floor: float = FLOOR_TOLERANCE) -> Trial:
+        """The first, unless a rival is better, within the bounds, and no further under the floor than this."""
+        floor = -np.inf if self.objective.floor is None else self.objective.floor - under_floor
+        for rival in rivals:
+            is_allowed = self.free.allows(rival.factors) and rival.beta.min() >= floor
+            if is_allowed and self.value(rival) < self.value(first) - _TIE * abs(self.value(first)):
+                first = rival
+        return first
 
     def curves(self, size: Array, slope: Array, span: float) -> Curves:
         return Curves.around(self.rule.members, size, slope, span, self.method, self.precision.nodes)
