@@ -5,14 +5,16 @@ is its design value when it leads, and ψ·γ the greatest when it does not. Any
 the turns. So the set is on the safe side for every leading load, and `beta_achieved` says by how much.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from calibration.arrays import Array
 from calibration.codes.check import Check
 from calibration.codes.objectives import in_study_period
+from calibration.codes.recipes.sides import IDLE, sides
 from calibration.codes.rule import Rule
 from calibration.members.members import Members
 from calibration.members.parts import RESISTANCE, model_of
@@ -23,6 +25,8 @@ from calibration.study.statistics import product_moments
 from calibration.study.study import Study
 from calibration.study.study_files import StudyLike, opened
 from calibration.warned import with_warnings
+
+_SHORT = 0.01  # In β: the least miss of the target that is told, as in the check of FORM.
 
 
 class _Point(NamedTuple):
@@ -53,7 +57,7 @@ def design_point_factors(
         achieved = member.betas(size).beta
         check = Check.of(member, size, achieved, np.ones(1))
         _, local = next(member.values.groups())
-        factors = list(_factors(local, rule, points))
+        factors = list(_factors(local, rule, points, sides(member, size).of_role))
 
     table = pd.DataFrame(factors, columns=["factor", "factor_nominal", "factor_mean"])
     table = table.assign(nominal_resistance=np.where(rule.is_plain, size, np.nan)[0], beta_achieved=achieved[0])
@@ -64,8 +68,14 @@ def design_point_factors(
         notes.append(f"No size in the range of {rule.names[0]} reaches β = {target:.4g}.")
     elif status != OK:
         notes.append("FORM found no design point at this β; `assess` may say why.")
+    elif achieved[0] < target - _SHORT:
+        notes.append(
+            f"These factors give β = {achieved[0]:.3f}, short of the target: the smallest size that carries their "
+            "design values is not the size that the design point belongs to. Do not use them; `size` and `fit` serve."
+        )
     elif size[0] == member.scale.lower[0]:
         notes.append("The smallest size of the range gives more than the target, so these factors are for its β.")
+    notes += _on_factors(local, points) if status == OK else []
     if study.is_ferry_borges:
         notes.append(
             "Design points are FORM's, by Turkstra's rule; `beta_integration` is by Ferry Borges' combination."
@@ -111,7 +121,7 @@ def _as_companion(points: list[_Point], load: str) -> list[_Point]:
     return [point for point in points if point.leading not in (load, "")]
 
 
-def _factors(study: Study, rule: Rule, points: list[_Point]) -> Iterator[_Factor]:
+def _factors(study: Study, rule: Rule, points: list[_Point], side_of: Mapping[str, Array]) -> Iterator[_Factor]:
     roles = rule.members.branches[0].patterns[0].parts.symbols
     if RESISTANCE in roles:
         resistance, phi = study.resistances[rule.names[0]], _adverse(points, RESISTANCE)[0]
@@ -119,6 +129,7 @@ def _factors(study: Study, rule: Rule, points: list[_Point]) -> Iterator[_Factor
     for name, variable in study.variables.items():
         if name in roles:
             value, resists = _adverse(points, name)
+            resists = side_of[name][0] > 0 if _is_idle(points, name) and name in side_of else resists
             nominal, mean = 1.0 if variable.is_relative else variable.nominal_value, float(variable.marginal.mean)
             yield _Factor(
                 f"{'phi' if resists else 'gamma'}_{name}", value / (nominal or np.nan), value / (mean or np.nan)
@@ -132,8 +143,31 @@ def _factors(study: Study, rule: Rule, points: list[_Point]) -> Iterator[_Factor
             gamma = _adverse(_as_leader(points, name) if is_variable else points, name)[0]
             yield _Factor(f"gamma_{name}", gamma, gamma / study.load_moments(name)[0])
             if is_variable and (beside := _as_companion(points, name)):
-                psi = _adverse(beside, name)[0] / gamma
+                psi = _adverse(beside, name)[0] / (gamma or np.nan)
                 yield _Factor(f"psi_{name}", psi, psi)
+
+
+def _is_idle(points: list[_Point], role: str) -> bool:
+    return all(abs(point.alphas.get(role, 0.0)) <= IDLE for point in points)
+
+
+def _on_factors(study: Study, points: list[_Point]) -> Iterator[str]:
+    """Why a factor is missing, or says nothing of its variable."""
+    roles = {role for point in points for role in point.values}
+    variables = {name: variable for name, variable in study.variables.items() if name in roles}
+    idle = [name for name, variable in variables.items() if variable.marginal.std > 0 and _is_idle(points, name)]
+    if idle:
+        yield f"No design point here depends on {', '.join(idle)}; take such a factor from a situation where one does."
+    for name, variable in variables.items():
+        if not variable.is_relative and variable.nominal_value == 0:
+            value = _adverse(points, name)[0]
+            yield f"{name} has a nominal value of 0, and so no factor; its design value is {value:.4g}."
+    for name, load in study.loads.items():
+        if load.zero_share and name in roles and _adverse(_as_leader(points, name), name)[0] == 0:
+            yield (
+                f"The load {name} is so rare that it is absent at the design point, even where it leads. Its γ of 0 is "
+                "no factor to print, and it has no ψ; check the load in an accidental situation."
+            )
 
 
 def _size(member: Members, points: list[_Point]) -> float:

@@ -12,7 +12,7 @@ from calibration.codes.objectives import in_study_period
 from calibration.codes.recipes.achieved import betas_at
 from calibration.codes.recipes.fixed_alphas import ACCOMPANYING, Designed, alpha_of, designed
 from calibration.codes.recipes.result import Recipe, Step, each_once
-from calibration.codes.recipes.sides import sides
+from calibration.codes.recipes.sides import sides, with_alphas
 from calibration.codes.remarks import about, on_relief, on_solving
 from calibration.codes.rule import Rule
 from calibration.codes.summary import beta_statistics, weighted_means
@@ -71,11 +71,13 @@ def design_values(study: StudyLike, target_beta: float, *, target_period: float 
         # A limit state that no size brings to the target still has sides.
         probe = np.where(np.isnan(full.size), rule.members.scale.upper, full.size)
         of_role = sides(rule.members, np.where(np.isfinite(probe), probe, rule.members.values.total)).of_role
+        _, details = rule.members.with_details(full.size)
+        of_role = with_alphas(of_role, details.alphas)
         design = designed(rule, of_role, target)
         betas, remarks = betas_at(rule, design.size)
-        _, details = rule.members.with_details(full.size)
         ratio = sides(rule.members, design.size).sigma_ratio
-        rows = [_row(variable, rule, design, details, target) for variable in _variables(rule, of_role)]
+        variables = list(_variables(rule, of_role))
+        rows = [_row(variable, rule, design, details, target) for variable in variables]
         if not rows:
             raise InputError("no variable of the limit states scatters, so there are no design values.")
 
@@ -92,6 +94,7 @@ def design_values(study: StudyLike, target_beta: float, *, target_period: float 
         "status": np.where(betas.status == OK, full.status, betas.status),
     }
     notes += [*remarks, *on_solving(rule, full.status), *_remarks(rule, design.size, full.size, ratio)]
+    notes += _on_factors(variables, rows)
     return Recipe(
         results=pd.DataFrame(rows).assign(**achieved, method=study.method, status=status),
         working=pd.DataFrame(_STEPS)[["symbol", "meaning", "column"]],
@@ -167,6 +170,18 @@ def _row(variable: _Variable, rule: Rule, design: Designed, details: Details, ta
         "alpha_full": mean(details.alphas.get(role)),
         "factor_nominal_full": mean(design_point),
     }
+
+
+def _on_factors(variables: list[_Variable], rows: list[dict[str, Any]]) -> Iterator[str]:
+    """Why a factor is missing, or 0."""
+    for variable, row in zip(variables, rows, strict=True):
+        if np.isnan(variable.nominal):
+            yield f"{variable.name} has a nominal value of 0, and so no factor; `x_d` is its design value."
+        elif row["factor_nominal"] == 0 and not variable.beside:
+            yield (
+                f"The load {variable.name} is so rare that its design value at α = {row['alpha']:g} is 0. "
+                "That is no factor to print; check the load in an accidental situation."
+            )
 
 
 def _remarks(rule: Rule, size: Array, full_size: Array, ratio: Array) -> Iterator[str]:

@@ -20,6 +20,7 @@ from calibration.study.statistics import product_moments
 from calibration.study.study import Study
 from calibration.study.study_files import StudyLike, opened
 
+_HIGHEST_COV = 1.0  # Loads stay well below it, unless they are mostly absent.
 _RESISTANCE_STEPS = (
     Step("lambda_R", "λ_R", "the bias of the resistance, with its model uncertainty"),
     Step("COV_R", "COV_R", "its COV"),
@@ -68,6 +69,12 @@ def fosm(study: StudyLike, target_beta: float, *, target_period: float | None = 
     summary.insert(0, "resistance", names)
     for column in ("phi_nominal", "phi_nominal_full"):
         summary.insert(summary.shape[1] - 1, f"mean_{column}", weighted_means(numbers[column], rule.weights, groups))
+    for name in study.loads:
+        reason = (
+            f"the load {name} has a COV above {_HIGHEST_COV:g} as it acts, as a rare load does. The formula adds the "
+            "COVs whatever the loads' shares, so its φ is far too low."
+        )
+        notes += about(rule, numbers[f"COV_Q{name}"] > _HIGHEST_COV, reason)
     if study.correlations:
         notes.append("The formula knows no correlations; the achieved β and the full φ have the study's.")
     return Recipe(

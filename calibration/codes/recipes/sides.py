@@ -1,12 +1,16 @@
 """Which variables of a member resist and which load it, and how much each side scatters."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from calibration.arrays import Array
 from calibration.members.members import Members
+
+IDLE = 1e-9
+"""An α below this is a rounding error: the variable plays no part at the design point."""
 
 
 class Sides(NamedTuple):
@@ -31,9 +35,10 @@ def sides(members: Members, size: Array) -> Sides:
         for state in branch.modes:
             with np.errstate(all="ignore"):
                 margin, slopes = state.at_values({**state.parameters, **means}, dict.fromkeys(marginals, 1.0))
-                spreads = np.array(
-                    [np.where(d != 0, d * m.std, 0.0) for d, m in zip(slopes, marginals.values(), strict=True)]
-                )
+                # A variable that the mode lacks has one slope of 0 for all cases.
+                spreads = np.zeros((len(marginals), len(rows)))
+                for spread, slope, marginal in zip(spreads, slopes, marginals.values(), strict=True):
+                    spread[:] = np.where(slope != 0, slope * marginal.std, 0.0)
                 resisting, loading = (np.linalg.norm(np.maximum(side * spreads, 0), axis=0) for side in (1, -1))
                 distance = margin / np.hypot(resisting, loading)
                 is_nearest = distance < least[rows]
@@ -49,3 +54,9 @@ def sides(members: Members, size: Array) -> Sides:
                     )
                     of_role[role][rows[decides]] = signs[symbol][decides]
     return Sides(dict(of_role), ratio)
+
+
+def with_alphas(of_role: Mapping[str, Array], alphas: Mapping[str, Array]) -> dict[str, Array]:
+    """A variable that a `min` or `max` hides at the means takes its side from its α at the design point."""
+    found = {role: np.where(np.abs(alpha) > IDLE, np.sign(alpha), 0.0) for role, alpha in alphas.items()}
+    return found | {role: np.where(side == 0, found.get(role, 0.0), side) for role, side in of_role.items()}
