@@ -36,7 +36,10 @@ def interpolated(cells: Cells, cost_ratio: Array) -> Optimum:
 
 
 def _on_polynomials(scan: Scan, cost_ratio: Array) -> Array:
-    """Newton's method on p′(β) = (g/k)·ϕ(β), with p through the nearest of the scan's even steps."""
+    """Newton's method on p′(β) = (g/k)·ϕ(β), with p through the nearest of the scan's even steps.
+
+    `scipy.optimize.elementwise.find_root` takes seven times as long, which adds up to a third to the whole search.
+    """
     cells, (betas, prices) = np.arange(len(cost_ratio)), scan.even_steps
     beta, step = scan.grid[scan.at], betas[1] - betas[0]
     middle = np.clip(np.searchsorted(betas, beta), _STENCIL[-1], len(betas) - 1 - _STENCIL[-1])

@@ -1,4 +1,8 @@
-"""Closing in on a minimum of the cost by the sign of its slope, which holds at a corner too."""
+"""Closing in on a minimum of the cost by the sign of its slope, which holds at a corner too.
+
+A price costs by the call. `scipy.optimize.elementwise.find_root` needs 6 to 15 calls where 16 sections need 3, and
+takes two to three times as long on one cell, or at a corner.
+"""
 
 import numpy as np
 

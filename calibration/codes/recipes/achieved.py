@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import elementwise
 
 from calibration.arrays import Array
 from calibration.codes.check import APPROXIMATE, Check
@@ -19,10 +21,12 @@ from calibration.status import NOT_CONVERGED, OK
 from calibration.study.adopt import Finding, Place, place_of, with_statistic
 from calibration.study.study import Study
 
-_CLOSE = {"form": 1e-6, "sorm": 1e-5, "integration": 5e-4}
+_CLOSE = {"form": 1e-8, "sorm": 1e-6, "integration": 1e-4}
 """The miss in the mean β that will do."""
+_JUMP = 0.002  # Integration's β may step over the target by its error. A larger miss is no root.
 _USUAL_SLOPE = 4.0  # The fall in β for a unit of ln φ.
-_STEPS = 30
+_NEAR = 0.05  # In ln φ: half the width of the first bracket.
+_WIDENINGS = 8  # Each doubles the bracket, which so reaches far beyond any factor in use.
 
 
 class Proposal(NamedTuple):
@@ -117,19 +121,23 @@ class Comparison:
         return Achieved(row["beta_mean"], row["beta_min"], full, status, notes)
 
     def _full_factor(self, rule: Rule, factor: float, beta: float) -> float:
-        """The factor at which the weighted mean β is the target: secant steps from one whose mean β is known."""
-        method, slope = self.study.method, _USUAL_SLOPE
-        for _ in range(_STEPS):
-            if np.isnan(beta) or not slope > 0:
-                break
-            step = float(np.clip((beta - self.target) / slope, -0.7, 0.7))
-            factor *= np.exp(step)
-            if abs(beta - self.target) < _CLOSE[method]:
-                return factor
-            betas = rule.members.betas(self.factored / factor, method)
-            last, beta = beta, weighted_means(betas.beta, rule.weights, np.zeros(len(rule), int))[0]
-            slope = (last - beta) / step
-        return np.nan
+        """The factor at which the weighted mean β is the target, sought from one whose mean β is known."""
+        method, one_group = self.study.method, np.zeros(len(rule), int)
+        if np.isnan(beta):
+            return np.nan
+
+        @np.vectorize(otypes=[float])
+        @cache
+        def excess(log_factor: float) -> float:
+            betas = rule.members.betas(self.factored / np.exp(log_factor), method)
+            return weighted_means(betas.beta, rule.weights, one_group)[0] - self.target
+
+        guess = np.log(factor) + np.clip((beta - self.target) / _USUAL_SLOPE, -0.7, 0.7)
+        around = elementwise.bracket_root(excess, guess - _NEAR, guess + _NEAR, maxiter=_WIDENINGS)
+        if not around.success:
+            return np.nan
+        root = elementwise.find_root(excess, around.bracket, tolerances={"fatol": _CLOSE[method], "xatol": 1e-9})
+        return float(np.exp(root.x)) if abs(root.f_x) < _JUMP else np.nan
 
 
 def _rows_of(rule: Rule, key: str) -> Array:
