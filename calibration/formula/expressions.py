@@ -91,6 +91,10 @@ class Expression:
         return found
 
     @cached_property
+    def _has_branches(self) -> bool:
+        return self.kinked or any(step.kind == LESSER for step in self.steps)
+
+    @cached_property
     def _last_use(self) -> dict[int, int]:
         return {i: at for at, step in enumerate(self.steps) for i in step.inputs}
 
@@ -134,17 +138,17 @@ class Expression:
                 for i, partial in zip(step.inputs, OPERATIONS[step.kind].partials, strict=True):
                     if varies[i]:
                         slope = partial(results[at], *arguments)
-                        term = _chained(adjoint, slope, self.kinked)
+                        term = _chained(adjoint, slope, self._has_branches)
                         adjoints[i] = adjoints[i] + term if i in adjoints else term
         return results[-1], [gradient.get(name, 0.0) for name in names]
 
 
-def _chained(adjoint: Any, slope: Any, kinked: bool) -> Any:
+def _chained(adjoint: Any, slope: Any, has_branches: bool) -> Any:
     """Their product. Beside a corner, a branch that does not govern adds nothing, even if it is infinitely steep."""
     if isinstance(slope, float) and slope == 1:
         return adjoint
     term = adjoint * slope
-    if kinked and np.isnan(np.add.reduce(term, axis=None)):
+    if has_branches and np.isnan(np.add.reduce(term, axis=None)):
         return np.where((adjoint == 0) | (slope == 0), 0.0, term)
     return term
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from calibration.arrays import Array
 from calibration.formula.expressions import Expression
-from calibration.formula.operations import LESSER, NUMPY, OPERATIONS, SHORT_OF_ZERO
+from calibration.formula.operations import FLOOR, IF_POSITIVE, LESSER, NUMPY, OPERATIONS
 
 Interval = tuple[Any, Any]
 
@@ -39,11 +39,18 @@ def _power(a: Interval, b: Interval) -> Interval:
     return _hull(*(np.where(whole | (low >= 0), np.power(x, y), np.nan) for x in (low, high) for y in b))
 
 
-_MONOTONE = ("sqrt", "exp", "log", "log10", "asin", "acos", "atan", "sinh", "tanh", "negative")
+def _if_positive(test: Interval, a: Interval, b: Interval) -> Interval:
+    ends = zip(a, b, _hull(*a, *b), strict=True)
+    low, high = (np.where(test[0] > 0, x, np.where(test[1] <= 0, y, either)) for x, y, either in ends)
+    return low, high
+
+
+_MONOTONE = ("sqrt", "exp", "log", "log10", "asin", "acos", "atan", "sinh", "tanh", "negative", FLOOR)
 _RULES: dict[str, Callable[..., Interval]] = {
     **{name: lambda a, f=NUMPY[name]: _hull(f(a[0]), f(a[1])) for name in _MONOTONE},
-    **{name: lambda a, b, f=NUMPY[name]: (f(a[0], b[0]), f(a[1], b[1])) for name in ("+", "min", "max", LESSER)},
-    SHORT_OF_ZERO: lambda a, b: _hull(*(NUMPY[SHORT_OF_ZERO](x, y) for x in a for y in b)),
+    **{name: lambda a, b, f=NUMPY[name]: (f(a[0], b[0]), f(a[1], b[1])) for name in ("+", "min", "max")},
+    LESSER: lambda a, b: (np.minimum(a[0], b[0]), a[1]),
+    IF_POSITIVE: _if_positive,
     "-": lambda a, b: (a[0] - b[1], a[1] - b[0]),
     "*": _multiply,
     "/": lambda a, b: _multiply(a, _reciprocal(b)),

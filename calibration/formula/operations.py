@@ -44,16 +44,24 @@ FUNCTIONS = {
     "tanh": Operation(np.tanh, (lambda y, a: 1 - y * y,)),
 }
 
-LESSER, SHORT_OF_ZERO = "lesser", "short of zero"
-NEXT_TO_ZERO = 1e-9
+
+def _is_lesser(a: Any, b: Any) -> Any:
+    return (b < a) | (np.isnan(a) & (b <= 0))
+
+
+LESSER, IF_POSITIVE, FLOOR = "lesser", "if positive", "floor"
 _INTERNAL = {
-    # A min of two values that are equal wherever it matters, and so is no corner.
-    LESSER: FUNCTIONS["min"],
-    # a, unless it has left the side of 0 that b is on.
-    SHORT_OF_ZERO: Operation(
-        lambda a, b: np.where(a / b < NEXT_TO_ZERO, NEXT_TO_ZERO * b, a),
-        (lambda y, a, b: 1.0 * (y == a), lambda y, a, b: 0.0),
+    # A min of two margins that are equal wherever it matters, and so is no corner. The second does not count where
+    # it is undefined, and its failure counts even where the first is undefined.
+    LESSER: Operation(
+        lambda a, b: np.where(_is_lesser(a, b), b, a),
+        (lambda y, a, b: 1.0 - _is_lesser(a, b), lambda y, a, b: 1.0 * _is_lesser(a, b)),
     ),
+    IF_POSITIVE: Operation(
+        lambda test, a, b: np.where(test > 0, a, b),
+        (lambda y, test, a, b: 0.0, lambda y, test, a, b: 1.0 * (test > 0), lambda y, test, a, b: 1.0 - (test > 0)),
+    ),
+    FLOOR: Operation(np.floor, (lambda y, a: 0.0,)),
 }
 SWITCHED = {"min": "switched min", "max": "switched max"}
 """With a third argument, which picks the first side if it is above 0 and the second if it is below."""

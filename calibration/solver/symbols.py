@@ -8,7 +8,7 @@ import casadi
 import pyomo.environ as pyo
 from pyomo.core import expr
 
-from calibration.formula.operations import FUNCTIONS, LESSER, NEXT_TO_ZERO, SHORT_OF_ZERO, Algebra
+from calibration.formula.operations import FLOOR, FUNCTIONS, IF_POSITIVE, LESSER, Algebra
 from calibration.probability.normal import LOG_ROOT_2PI
 
 _ARITHMETIC: Algebra = {
@@ -38,7 +38,8 @@ CASADI: Algebra = {
     **{name: getattr(casadi, _CASADI_NAMES.get(name, name)) for name in FUNCTIONS},
     "normal_tail": _normal_tail,
     LESSER: casadi.fmin,
-    SHORT_OF_ZERO: lambda a, b: casadi.if_else(a / b < NEXT_TO_ZERO, NEXT_TO_ZERO * b, a),
+    IF_POSITIVE: lambda test, a, b: casadi.if_else(test > 0, a, b),
+    FLOOR: casadi.floor,
 }
 
 

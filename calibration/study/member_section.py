@@ -1,6 +1,6 @@
 """`[members.NAME]`: a member by its own formulas."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Self
 
@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from calibration import limits
 from calibration.errors import InputError, located
 from calibration.formula.expressions import Expression
+from calibration.formula.intervals import Interval
 from calibration.formula.poles import failing_past_poles
 from calibration.study.section import Number, Section, Symbol, as_list
 from calibration.study.variables import Definition
@@ -73,8 +74,9 @@ class MemberFormulas:
         loads: Collection[str],
         factors: Collection[str],
         columns: Iterable[str],
+        ranges: Mapping[str, Interval],
     ) -> Self:
-        """`columns` are the numeric labels of the study's situations."""
+        """`columns` are the numeric labels of the study's situations, and `ranges` hold the value of every name."""
         taken = [*variables, *loads, *factors, EFFECT, DESIGN_EFFECT]
         if member.size in taken:
             raise InputError(f"{member.size} is a variable, a load, a factor or an effect too; rename it.", "size")
@@ -100,7 +102,7 @@ class MemberFormulas:
         prices = parsed("price", (member.price,) if member.price else (), of_the_code)
         modes = parsed("limit_state", member.limit_state, of_the_code)
         design, modes = (
-            tuple(failing_past_poles(margin, [*loads, EFFECT, DESIGN_EFFECT]) for margin in margins)
+            tuple(failing_past_poles(margin, [*loads, EFFECT, DESIGN_EFFECT], ranges) for margin in margins)
             for margins in (parsed("design", member.design), modes)
         )
         return cls(design, modes, prices[0] if prices else None)

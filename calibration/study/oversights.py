@@ -10,6 +10,7 @@ import pandas as pd
 from calibration.formula.poles import denominators, has_poles
 from calibration.study.library_use import doubts
 from calibration.study.member_section import DESIGN_EFFECT, EFFECT, names_in
+from calibration.study.ranges import ranges_of
 from calibration.study.situations import Situations
 from calibration.study.study import Study
 
@@ -131,13 +132,14 @@ def _divisions(study: Study, situations: Situations) -> Iterator[str]:
     for name, formulas in study.formulas.items():
         if any(map(has_poles, (*formulas.design, *formulas.modes))):
             yield (
-                f"{name} divides by something that the loads can take through 0, as 1 - N/N_cr. Where it fails just "
-                "before that, it counts as failed beyond it too."
+                f"{name} divides by something that the loads can take through 0, as 1 - N/N_cr or the cosine in a "
+                "tangent. Where it fails next to that pole, it counts as failed beyond it too."
             )
         relieved = (situations.frame[list(study.vocabulary.permanent_loads)][situations.kinds == name] < 0).any(
             axis=None
         )
-        if relieved and any(mode.steps[at].name == EFFECT for mode in formulas.modes for at in denominators(mode)):
+        divisors = (mode.steps[at] for mode in formulas.modes for at in denominators(mode, ranges_of(study, name)))
+        if relieved and any(step.name == EFFECT for step in divisors):
             yield (
                 f"The limit state of {name} divides by `{EFFECT}`, which a relieving load can make negative. That "
                 "counts as failure; write the limit state as a difference."

@@ -20,6 +20,7 @@ from calibration.study.code_section import FERRY_BORGES, METHODS, Code, Fit
 from calibration.study.columns import StatisticColumn, Vocabulary
 from calibration.study.draft_section import Draft
 from calibration.study.member_section import DESIGN_EFFECT, EFFECT, LOAD_EFFECT, Member, MemberFormulas, names_in
+from calibration.study.ranges import ranges_of
 from calibration.study.report_section import Report
 from calibration.study.row_statistics import Columns
 from calibration.study.section import Document, Positive, Symbol
@@ -262,7 +263,8 @@ class Study(Document):
         parsed = {}
         for name, member in self.members.items():
             with located("members", name):
-                parsed[name] = MemberFormulas.of(member, self.variables, self.loads, self.factors, self._input_columns)
+                names = (self.variables, self.loads, self.factors, self._input_columns)
+                parsed[name] = MemberFormulas.of(member, *names, ranges_of(self, name))
         return parsed
 
     def rule_of(self, kind: str) -> list[Expression]:
