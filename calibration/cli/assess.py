@@ -20,6 +20,7 @@ def command(
 ) -> None:
     """β of each situation under today's factors."""
     from calibration.cli.console import deliver, progress_bar
+    from calibration.codes.check import most_telling
     from calibration.service import jobs
     from calibration.study.study_files import opened
 
@@ -43,6 +44,6 @@ def command(
         "Situations": situations.drop(columns="method"),
         "Sensitivities α": alphas if given.members else alphas[:0],
         "Summary": result.summary,
-        "Check by integration": result.check,
+        "Check by integration": most_telling(result.check),
     }
     deliver(bundle, output, decimal_comma, shown)

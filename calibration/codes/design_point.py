@@ -61,18 +61,18 @@ def design_point_factors(
 
     table = pd.DataFrame(factors, columns=["factor", "factor_nominal", "factor_mean"])
     table = table.assign(nominal_resistance=np.where(rule.is_plain, size, np.nan)[0], beta_achieved=achieved[0])
-    if np.isnan(achieved[0]):
+    if not achieved[0] >= target - _SHORT:
         table.iloc[:, 1:], size = np.nan, np.nan * size
         status = status if status != OK else NOT_CONVERGED
     if status == NO_DESIGN:
         notes.append(f"No size in the range of {rule.names[0]} reaches β = {target:.4g}.")
-    elif status != OK:
-        notes.append("FORM found no design point at this β; `assess` may say why.")
     elif achieved[0] < target - _SHORT:
         notes.append(
-            f"These factors give β = {achieved[0]:.3f}, short of the target: the smallest size that carries their "
-            "design values is not the size that the design point belongs to. Do not use them; `size` and `fit` serve."
+            f"The design values give β = {achieved[0]:.3f}, short of the target: the smallest size that carries them "
+            "is not the size that the design point belongs to. `size` and `fit` serve such a member."
         )
+    elif status != OK:
+        notes.append("FORM found no design point at this β; `assess` may say why.")
     elif size[0] == member.scale.lower[0]:
         notes.append("The smallest size of the range gives more than the target, so these factors are for its β.")
     notes += _on_factors(local, points) if status == OK else []
@@ -82,7 +82,7 @@ def design_point_factors(
         )
     period = study.reference_period or np.nan
     table = table.assign(beta_target=target, reference_period=period, status=status, note=" ".join(notes))
-    table = table.assign(size=size[0], beta_integration=check.columns()["beta_min_integration"])
+    table = table.assign(size=size[0], beta_integration=check.columns()["beta_min_integration"] + 0 * size[0])
     return with_warnings(table, [*whole.warnings(), *notes, *check.warnings(numbers=rule.rows + 1)])
 
 

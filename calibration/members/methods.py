@@ -17,10 +17,10 @@ from calibration.reliability.integration import EXACT_WITHIN, FINE, MOST_UNDEFIN
 from calibration.reliability.lines.across import Effort
 
 METHODS = ("form", "sorm", "integration", "importance")
-_USUAL = Effort(aim=5e-4, patience=1024, enough=0.002, most=2**16)
-_BULK = Effort(aim=0.0025, patience=1024, enough=0.003, most=2**16)
+_USUAL = Effort(aim=5e-4, patience=1024, enough=0.002, most=2**18)
+_BULK = Effort(aim=0.0025, patience=1024, enough=0.003, most=2**17)
 _SMALL_TABLE, _LARGE_TABLE = 50, 900
-_SAMPLING = Effort(aim=0.005, patience=2**14, enough=0.01, most=2**18)
+_SAMPLING = Effort(aim=0.005, patience=2**14, enough=0.01, most=2**19)
 _SAMPLED_WITHIN = 0.02
 _CHECKING_SAMPLES = 40_000  # Of the second estimate, shared among the situations.
 _FOR_LINES = 1e-3  # Lines need their design points no more exactly.

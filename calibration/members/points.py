@@ -28,7 +28,7 @@ class ModePoints:
 
     @property
     def centres(self) -> Points:
-        """Those of all modes. A member that fails at the medians has one safe set, beyond the point of its worst mode."""
+        """Those of all modes. A member that fails at the medians has one safe set, beyond its worst mode's point."""
         worst, parts = np.fmin.reduce(self.beta), []
         for mode, beta in zip(self.modes, self.beta, strict=True):
             counts, centres = ~self.undefined & (~(worst < 0) | (beta == worst)), mode.centres

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -46,7 +47,7 @@ class Required:
 def required_sizes(members: Members, target: Array, method: str = "form", progress: Progress = silent) -> Required:
     """Inverse FORM gives a first size, and secant steps of the `method` go on from there."""
     scale, tolerance = members.scale, _FIRST_TOLERANCE[method]
-    t, slope = _largest_of_layers(members, target, lambda *given: followed(*given, tolerance))
+    t, slope = _largest_of_layers(members, target, partial(followed, tolerance=tolerance))
     t, slope = np.where(np.isnan(t), log_break_even(members), t), np.where(slope > 0, slope, USUAL_SLOPE)
     if method == "integration":
         miss = members.betas(scale.size(t), ROUGH_INTEGRATION).beta - target
@@ -58,7 +59,7 @@ def required_sizes(members: Members, target: Array, method: str = "form", progre
 def design_values_at(members: Members, target: Array, tolerance: float) -> tuple[Array, Details]:
     """The sizes by inverse FORM alone, with their design points: for members whose β only rises with the size."""
     details, thoroughness = Details.unknown(len(members)), Thoroughness(tolerance=tolerance)
-    t, _ = _largest_of_layers(members, target, lambda *given: solve_parameter(*given, thoroughness), details)
+    t, _ = _largest_of_layers(members, target, partial(solve_parameter, thoroughness=thoroughness), details)
     return members.scale.size(t), details
 
 

@@ -14,11 +14,11 @@ from calibration.optimum.narrowing import is_minimum, narrowed
 from calibration.optimum.scan import Scan
 from calibration.optimum.transforms import Factors
 from calibration.probability.normal import log_density, pf_of
+from calibration.roots import Trial, rising_roots
 from calibration.status import NOT_CONVERGED, OK
 
 _STENCIL = np.arange(-3, 4)
 _TO_COEFFICIENTS = np.linalg.inv(polynomial.polyvander(_STENCIL, len(_STENCIL) - 1))
-_NEWTON_STEPS = 4
 _REACH = 1e-3  # Of the real costs to either side, in β.
 _CLOSE = 3e-5  # How near the lowest point of their parabola must lie.
 
@@ -30,26 +30,25 @@ def interpolated(cells: Cells, cost_ratio: Array) -> Optimum:
     is_sure, factors = _confirmed(cells, cost_ratio, beta, held)
     if not len(again := np.flatnonzero((status == CODE[OK]) & ~is_sure)):
         return Optimum(beta, status, held, factors)
-    beta[again], held[again] = _by_sections(cells.take(again), cost_ratio[again], *scan.brackets(again)), False
+    beta[again], held[again] = _by_halving(cells.take(again), cost_ratio[again], *scan.brackets(again)), False
     status[again[np.isnan(beta[again])]] = CODE[NOT_CONVERGED]
     return Optimum(beta, status, held)
 
 
 def _on_polynomials(scan: Scan, cost_ratio: Array) -> Array:
-    """Newton's method on p′(β) = (g/k)·ϕ(β), with p through the nearest of the scan's even steps.
-
-    `scipy.optimize.elementwise.find_root` takes seven times as long, which adds up to a third to the whole search.
-    """
+    """Newton's method on p′(β) = (g/k)·ϕ(β), with p through the nearest of the scan's even steps."""
     cells, (betas, prices) = np.arange(len(cost_ratio)), scan.even_steps
     beta, step = scan.grid[scan.at], betas[1] - betas[0]
     middle = np.clip(np.searchsorted(betas, beta), _STENCIL[-1], len(betas) - 1 - _STENCIL[-1])
     slope = polynomial.polyder(_TO_COEFFICIENTS @ prices[cells, middle + _STENCIL[:, None]]) / step
     curvature = polynomial.polyder(slope) / step
-    for _ in range(_NEWTON_STEPS):
-        x, saving = (beta - betas[middle]) / step, cost_ratio * np.exp(log_density(beta))
-        first, second = (polynomial.polyval(x, derivative, tensor=False) for derivative in (slope, curvature))
-        beta = np.clip(beta - (first - saving) / (second + beta * saving), *scan.brackets(cells))
-    return beta
+
+    def rise(beta: Array, at: Array) -> Trial:
+        x, saving = (beta - betas[middle[at]]) / step, cost_ratio[at] * np.exp(log_density(beta))
+        first, second = (polynomial.polyval(x, derivative[:, at], tensor=False) for derivative in (slope, curvature))
+        return Trial(first - saving, second + beta * saving)
+
+    return rising_roots(rise, beta, 1.0, within=1e-6, ends=scan.brackets(cells)).x
 
 
 def _confirmed(cells: Cells, cost_ratio: Array, beta: Array, held: Array) -> tuple[Array, Factors | None]:
@@ -66,8 +65,8 @@ def _confirmed(cells: Cells, cost_ratio: Array, beta: Array, held: Array) -> tup
     return is_sure, Factors(phi, gamma_d, gamma_l, cells.scatter.s_l)
 
 
-def _by_sections(cells: Cells, cost_ratio: Array, lowest: Array, highest: Array) -> Array:
-    """Few cuts into many sections, since a price costs by the call. NaN where no minimum is seen."""
-    lowest, highest = narrowed(cells, cost_ratio, lowest, highest, sections=16, cuts=3)
+def _by_halving(cells: Cells, cost_ratio: Array, lowest: Array, highest: Array) -> Array:
+    """NaN where no minimum is seen."""
+    lowest, highest = narrowed(cells, cost_ratio, lowest, highest, within=2.0**-12)
     beta = (lowest + highest) / 2
     return np.where(is_minimum(cells, cost_ratio, beta, highest - lowest, np.zeros(len(beta), bool)), beta, np.nan)

@@ -190,7 +190,7 @@ class Exponential(Family):
 
 class Gamma(Family, ByTails):
     name = "gamma"
-    positive = True
+    positive = is_slow = True
 
     def __init__(self, mean: ArrayLike, std: ArrayLike) -> None:
         super().__init__(mean, std)
@@ -239,6 +239,7 @@ class Uniform(Family, ByTails):
 
 class Beta(Family, ByTails):
     name = "beta"
+    is_slow = True
 
     def __init__(self, mean: ArrayLike, std: ArrayLike, lower: ArrayLike = 0.0, upper: ArrayLike = 1.0) -> None:
         mean, std, self.lower, self.upper = np.broadcast_arrays(mean, std, lower, upper)

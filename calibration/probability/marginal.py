@@ -11,7 +11,7 @@ import copy
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,9 @@ from calibration.probability.normal import log_density
 
 _MOMENT_NODES = 193
 _CASES_AT_ONCE = 500  # Each takes a value at every node.
+_WORTH_A_TABLE = 500
+_TABLE_REACH, _TABLE_STEP = 12.0, 1 / 64  # In u.
+_TABLE_ERROR = 1e-8  # Of the standard deviation.
 
 
 class Distribution(ABC):
@@ -61,6 +64,8 @@ class Distribution(ABC):
 
     def take(self, cases: Array | slice) -> Self:
         """The distribution of some cases of the batch."""
+        if not self.is_batch:
+            return self
         part = copy.copy(self)
         for key, value in vars(self).items():
             if isinstance(value, Distribution):
@@ -130,6 +135,9 @@ class Constant(Distribution):
 class ByTails(Distribution):
     """A distribution known by its two tail probabilities, their inverses and its density."""
 
+    is_slow: ClassVar[bool] = False
+    """Whether its quantiles are found by iteration, so that many of them are better read from a table."""
+
     @abstractmethod
     def quantiles(self, below: Array, above: Array) -> tuple[Array, Array]:
         """The value with the probability `below` under it, and the one with `above` over it."""
@@ -147,6 +155,14 @@ class ByTails(Distribution):
         return self.quantiles(np.array(0.0), np.array(0.0))
 
     def from_normal(self, u: Array) -> Array:
+        table = _table_of(self) if self.is_slow and np.size(u) > _WORTH_A_TABLE and not self.is_batch else None
+        if table is None:
+            return self._exactly(u)
+        x, outside = _interpolated(table, u), ~(np.abs(u) < _TABLE_REACH)
+        x[outside] = self._exactly(u[outside])
+        return x
+
+    def _exactly(self, u: Array) -> Array:
         p = special.ndtr(-np.abs(u))
         # The inverses are slow, and pass over NaN at once.
         return np.where(u <= 0, *self.quantiles(np.where(u <= 0, p, np.nan), np.where(u <= 0, np.nan, p)))
@@ -156,12 +172,33 @@ class ByTails(Distribution):
         return np.where(below <= above, special.ndtri(below), -special.ndtri(above))
 
     def with_slope(self, u: Array) -> tuple[Array, Array]:
-        x = self.from_normal(u)
+        x = self._exactly(u)
         with np.errstate(all="ignore"):
             slope = np.exp(log_density(u) - self.log_pdf(x))
         # So far out that x has rounded to the end of its range, it moves no more.
         at_end = (x == self.ends[0]) | (x == self.ends[1])
         return x, np.where((at_end | np.isinf(slope)) & np.isfinite(x), 0.0, slope)
+
+
+@lru_cache(maxsize=32)
+def _table_of(variable: ByTails) -> Array | None:
+    """The coefficients of x(u) as a cubic over each step of u; None if that would not be all but exact."""
+    u = np.arange(-_TABLE_REACH, _TABLE_REACH + _TABLE_STEP, _TABLE_STEP)
+    x, slope = variable.with_slope(u)
+    rise, first, last = np.diff(x), _TABLE_STEP * slope[:-1], _TABLE_STEP * slope[1:]
+    table, middles = (
+        np.array([x[:-1], first, 3 * rise - 2 * first - last, first + last - 2 * rise]),
+        u[1:] - _TABLE_STEP / 2,
+    )
+    error = np.abs(_interpolated(table, middles) - variable.with_slope(middles)[0]).max()
+    return table if error <= _TABLE_ERROR * variable.std else None
+
+
+def _interpolated(table: Array, u: Array) -> Array:
+    position = np.fmin(np.fmax((u + _TABLE_REACH) / _TABLE_STEP, 0), table.shape[1] - 1e-9)
+    step = position.astype(int)
+    t = position - step
+    return table[0].take(step) + t * (table[1].take(step) + t * (table[2].take(step) + t * table[3].take(step)))
 
 
 class Frozen(ByTails):

@@ -22,12 +22,12 @@ from calibration.status import NO_FAILURE, NOT_APPLICABLE, NOT_CONVERGED
 
 EXACT_WITHIN = 0.005
 """The error in β above which integration gives no number."""
-FINE = Effort(aim=2e-4, patience=4096, enough=1e-3, most=2**16)
+FINE = Effort(aim=2e-4, patience=4096, enough=1e-3, most=2**19)
 MOST_UNDEFINED = 0.01
 """The share of P_f that may lie where g has no value."""
 _LEAST_ERROR = 1e-4  # The crossings are not exact, which the scatter of the lines does not show.
 _MOST_FALLBACKS = 12  # In one batch. Each takes up to a few seconds.
-_CALLS = 300_000  # Of a Python function that takes one point at a time.
+_LINES_BY_CALLS = 2**16  # For a Python function that takes one point at a time, and five calls or so for a line.
 
 
 class Rigour(NamedTuple):
@@ -113,8 +113,7 @@ def integration(state: LimitState, settings: Settings) -> Estimate:
     if not len(centres.cases):
         status = NO_FAILURE if state.side()[0] > 0 else NOT_CONVERGED
         return Estimate(status, note="The search found no point at which g changes its sign.")
-    # A line takes five calls or so.
-    effort = FINE._replace(most=max(_CALLS // 5 // len(centres.cases), 1024)) if sampler.pointwise else FINE
+    effort = FINE._replace(most=_LINES_BY_CALLS) if sampler.pointwise else FINE
     defined = _Defined(**vars(state), sampler=sampler)
     (beta,), (error,), _, (is_sampled,) = exact_betas(defined, centres, Rigour(effort, samples=2**14))
     if not error <= EXACT_WITHIN:

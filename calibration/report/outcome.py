@@ -7,6 +7,7 @@ import pandas as pd
 
 from calibration.arrays import Array
 from calibration.codes.assess import Assessment
+from calibration.codes.check import most_telling
 from calibration.codes.fit import Calibration, common_target
 from calibration.export import figures
 from calibration.export.typeset import Runs, runs
@@ -123,8 +124,8 @@ def _error(results: Results, today: Assessment) -> Iterator[Block]:
 def _checks(results: Results, today: Assessment) -> Iterator[Block]:
     name = results.method_name
     text = (
-        "@ is approximate, so the situations, or a sample if they are many, are also solved exactly, by numerical "
-        "integration. #{check} lists them."
+        "@ is approximate, so the situations, or a sample if they are several thousand, are also solved exactly, by "
+        "numerical integration (#{check})."
     )
     yield Paragraph(runs(text, name))
     for words, check in _checked(results, today):
@@ -145,5 +146,6 @@ def check_annex(results: Results) -> Iterator[Block]:
     yield Heading(f"{name} against exact integration", annex=True, label="check")
     yield Paragraph(runs("Where the difference is positive, @ overstates the safety.", name))
     for words, check in _checked(results, results.today):
-        shown = check.drop(columns="chosen_as") if len(check) == len(results.today.situations) else check
-        yield table(runs("@ against integration, with @ factors.", name, words), shown.sort_values("situation"))
+        shown = most_telling(check).drop(columns="chosen_as").sort_values("situation")
+        which = f": of {len(check):,} situations, the lowest and those that differ most" * (len(shown) < len(check))
+        yield table(runs("@ against integration, with @ factors@.", name, words, which), shown)

@@ -31,7 +31,6 @@ _HEADINGS = {
     "beta_integration": "Exact β",
     "beta_change_down": "Change in mean β, input lower",
     "beta_change_up": "Change in mean β, input higher",
-    "chosen_as": "Checked as",
     "cost_ratio": "g/k",
     "cost_ratio_load_factor": "g/k, pricing the load factor",
     "cost_ratio_safety_factor": "g/k, pricing the whole member",
@@ -69,12 +68,6 @@ _CELLS = {
         LOWER_END: "the smallest size allowed",
         UPPER_END: "the largest size allowed",
         NO_LOAD: "no design load above 0",
-    },
-    "chosen_as": {
-        "worst": "a low β",
-        "weightiest": "the largest weight",
-        "worst and weightiest": "least β, largest weight",
-        "sample": "one of the others",
     },
 }
 _FORMULAS = ("factor", "resistance_factor", "governing_check", "governing_mode")

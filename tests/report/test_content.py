@@ -138,7 +138,7 @@ def test_many_situations_are_named_and_not_printed(plain, tmp_path):
     rows = [{"resistance": "flexure", "weight": 1, "D": 1, "L": (i + 1) / 128} for i in range(300)]
     study = plain.replace(fit=None, code=plain.code.replace(situations=rows))
     report = Reading(study)
-    assert "300 design situations are too many" in report.text and "from a sample" in report.page_one
+    assert "300 design situations are too many" in report.text and "of 300 situations, the lowest" in report.text
     (tmp_path / "study.toml").write_text(report.verbatim[-1], "utf-8")
     study.situations.frame.to_csv(tmp_path / "situations.csv", index=False)
     assert fingerprint(cal.read_study(tmp_path / "study.toml")) == report.verbatim[0]

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import elementwise
 
 from calibration.arrays import Array
 from calibration.codes.check import APPROXIMATE, Check
@@ -16,17 +14,17 @@ from calibration.codes.rule import Rule
 from calibration.codes.summary import beta_statistics, weighted_means
 from calibration.errors import InputError, located
 from calibration.members.outcome import Betas
+from calibration.roots import Trial, rising_roots
 from calibration.spelling import unknown
 from calibration.status import NOT_CONVERGED, OK
 from calibration.study.adopt import Finding, Place, place_of, with_statistic
 from calibration.study.study import Study
 
-_CLOSE = {"form": 1e-8, "sorm": 1e-6, "integration": 1e-4}
+_CLOSE = {"form": 1e-8, "sorm": 1e-6, "integration": 3e-4}
 """The miss in the mean β that will do."""
 _JUMP = 0.002  # Integration's β may step over the target by its error. A larger miss is no root.
 _USUAL_SLOPE = 4.0  # The fall in β for a unit of ln φ.
-_NEAR = 0.05  # In ln φ: half the width of the first bracket.
-_WIDENINGS = 8  # Each doubles the bracket, which so reaches far beyond any factor in use.
+_LONGEST_STEP = 0.7  # In ln φ.
 
 
 class Proposal(NamedTuple):
@@ -123,21 +121,17 @@ class Comparison:
     def _full_factor(self, rule: Rule, factor: float, beta: float) -> float:
         """The factor at which the weighted mean β is the target, sought from one whose mean β is known."""
         method, one_group = self.study.method, np.zeros(len(rule), int)
-        if np.isnan(beta):
-            return np.nan
 
-        @np.vectorize(otypes=[float])
-        @cache
-        def excess(log_factor: float) -> float:
-            betas = rule.members.betas(self.factored / np.exp(log_factor), method)
-            return weighted_means(betas.beta, rule.weights, one_group)[0] - self.target
+        def excess(log_size: Array, _: Array) -> Trial:
+            betas = rule.members.betas(self.factored * np.exp(log_size), method)
+            miss = weighted_means(betas.beta, rule.weights, one_group) - self.target
+            misses.append(miss[0])
+            return Trial(miss, is_close=np.abs(miss) < _CLOSE[method])
 
-        guess = np.log(factor) + np.clip((beta - self.target) / _USUAL_SLOPE, -0.7, 0.7)
-        around = elementwise.bracket_root(excess, guess - _NEAR, guess + _NEAR, maxiter=_WIDENINGS)
-        if not around.success:
-            return np.nan
-        root = elementwise.find_root(excess, around.bracket, tolerances={"fatol": _CLOSE[method], "xatol": 1e-9})
-        return float(np.exp(root.x)) if abs(root.f_x) < _JUMP else np.nan
+        misses = [beta - self.target]
+        guess = -np.log([factor]) - np.clip(misses[0] / _USUAL_SLOPE, -_LONGEST_STEP, _LONGEST_STEP)
+        root = rising_roots(excess, guess, _USUAL_SLOPE, within=1e-9, longest=_LONGEST_STEP)
+        return float(np.exp(-root.x[0])) if abs(misses[-1]) < _JUMP else np.nan
 
 
 def _rows_of(rule: Rule, key: str) -> Array:

@@ -12,7 +12,7 @@ from calibration.codes.objectives import in_study_period
 from calibration.codes.recipes.achieved import betas_at
 from calibration.codes.recipes.fixed_alphas import ACCOMPANYING, Designed, alpha_of, designed
 from calibration.codes.recipes.result import Recipe, Step, each_once
-from calibration.codes.recipes.sides import sides, with_alphas
+from calibration.codes.recipes.sides import sides
 from calibration.codes.remarks import about, on_relief, on_solving
 from calibration.codes.rule import Rule
 from calibration.codes.summary import beta_statistics, weighted_means
@@ -72,7 +72,6 @@ def design_values(study: StudyLike, target_beta: float, *, target_period: float 
         probe = np.where(np.isnan(full.size), rule.members.scale.upper, full.size)
         of_role = sides(rule.members, np.where(np.isfinite(probe), probe, rule.members.values.total)).of_role
         _, details = rule.members.with_details(full.size)
-        of_role = with_alphas(of_role, details.alphas)
         design = designed(rule, of_role, target)
         betas, remarks = betas_at(rule, design.size)
         ratio = sides(rule.members, design.size).sigma_ratio

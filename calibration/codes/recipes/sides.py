@@ -1,13 +1,15 @@
 """Which variables of a member resist and which load it, and how much each side scatters."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from calibration.arrays import Array
 from calibration.members.members import Members
+from calibration.reliability.design_points.corners import kinks_in, switched
+from calibration.reliability.limit_state import LimitState
 
 IDLE = 1e-9
 """An α below this is a rounding error: the variable plays no part at the design point."""
@@ -24,7 +26,7 @@ def sides(members: Members, size: Array) -> Sides:
     """By the limit state's tangent at the means.
 
     The mode and the leading load that are nearest to failure there decide. A variable that they lack takes its side
-    from another mode.
+    from another mode, or from a side of a `min` or `max` that does not govern there.
     """
     count = len(members)
     of_role: dict[str, Array] = defaultdict(lambda: np.zeros(count))
@@ -32,7 +34,7 @@ def sides(members: Members, size: Array) -> Sides:
     for branch in members.sized_branches(size):
         marginals, rows = branch.state.joint.marginals, branch.rows
         means = {s: np.where(np.isfinite(m.mean), m.mean, m.from_normal(np.array(0.0))) for s, m in marginals.items()}
-        for state in branch.modes:
+        for state, is_real in _with_hidden_sides(branch.modes):
             with np.errstate(all="ignore"):
                 margin, slopes = state.at_values({**state.parameters, **means}, dict.fromkeys(marginals, 1.0))
                 # A variable that the mode lacks has one slope of 0 for all cases.
@@ -41,7 +43,7 @@ def sides(members: Members, size: Array) -> Sides:
                     spread[:] = np.where(slope != 0, slope * marginal.std, 0.0)
                 resisting, loading = (np.linalg.norm(np.maximum(side * spreads, 0), axis=0) for side in (1, -1))
                 distance = margin / np.hypot(resisting, loading)
-                is_nearest = distance < least[rows]
+                is_nearest = (distance < least[rows]) & is_real
                 least[rows[is_nearest]], ratio[rows[is_nearest]] = (
                     distance[is_nearest],
                     (loading / resisting)[is_nearest],
@@ -56,7 +58,10 @@ def sides(members: Members, size: Array) -> Sides:
     return Sides(dict(of_role), ratio)
 
 
-def with_alphas(of_role: Mapping[str, Array], alphas: Mapping[str, Array]) -> dict[str, Array]:
-    """A variable that a `min` or `max` hides at the means takes its side from its α at the design point."""
-    found = {role: np.where(np.abs(alpha) > IDLE, np.sign(alpha), 0.0) for role, alpha in alphas.items()}
-    return found | {role: np.where(side == 0, found.get(role, 0.0), side) for role, side in of_role.items()}
+def _with_hidden_sides(modes: list[LimitState]) -> Iterator[tuple[LimitState, bool]]:
+    """Each mode, and then each side of its kinks, with whether it is the real member."""
+    yield from ((mode, True) for mode in modes)
+    for mode in modes:
+        kinks = kinks_in(mode)
+        if kinks:
+            yield from ((switched(mode, kinks, settings), False) for settings in kinks.exposures.T)

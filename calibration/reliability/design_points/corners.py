@@ -125,5 +125,5 @@ def _corners(state: LimitState, kinks: Kinks, settings: Array, start: Array, tol
             swings = dot(step, last_step) < -0.5 * dot(last_step, last_step)
             share = np.where(swings, 0.6 * share, share)
             going = dot(step, step) > tolerance**2
-            cases, u, last_step, share = (one[..., going] for one in (cases, u + share * step, step, share))
+            cases, u, last_step, share = cases[going], (u + share * step)[:, going], step[:, going], share[going]
     return ends

@@ -138,7 +138,7 @@ def beside_saddles(state: LimitState, first: DesignPoints) -> Starts:
 
 
 def at_jumps(state: LimitState, first: DesignPoints) -> Iterator[tuple[Starts, Array]]:
-    """For each load that is absent at its median: the point just where it comes, and the direction in which it grows."""
+    """For each load that is absent at its median: the point where it comes, and the direction in which it grows."""
     reach = np.sqrt(np.nan_to_num(first.beta, nan=_WITHOUT_A_POINT) ** 2 + _RELEVANT)
     for index, name in enumerate(state.joint.random):
         jump = np.broadcast_to(state.joint.marginals[name].jump, state.cases)

@@ -6,6 +6,7 @@ min and max, whatever their units, and wherever a probe shows failure that its f
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ import numpy as np
 from calibration.arrays import Array
 from calibration.reliability.design_points import probes
 from calibration.reliability.design_points.corners import is_on_surface, kinks_in, local_points, switched
-from calibration.reliability.design_points.form import TOLERANCE, DesignPoints, Ends, dot
+from calibration.reliability.design_points.form import TOLERANCE, DesignPoints, dot
 from calibration.reliability.design_points.probes import Starts
 from calibration.reliability.limit_state import LimitState
 from calibration.threads import slices
@@ -22,6 +23,7 @@ from calibration.threads import slices
 ROUGHLY = 0.03
 """A tolerance at which a run shows where it is going."""
 _SAME_POINT = 5 * ROUGHLY
+_NEARER = 1e-3  # By so much the event must lie nearer than a design point, to throw doubt on it.
 _ON_THE_RAY = 1e-4  # The share of a probe's distance to which the start of the event is found.
 _PAST_A_STOP = (1.05, 1.3, 2.0)  # Multiples of the point at which a run stuck, to look for the event at.
 _RUNS_AT_ONCE = 50_000
@@ -58,6 +60,13 @@ class Points(NamedTuple):
     def take(self, at: Array) -> Points:
         return Points(self.cases[at], self.points.take(at))
 
+    def distinct(self) -> Starts:
+        """As starts, without most of those that repeat another."""
+        found = np.flatnonzero(self.points.converged)
+        keys = np.vstack([self.cases, np.round(self.points.u / _SAME_POINT)])[:, found]
+        kept = found[np.unique(keys, axis=1, return_index=True)[1]]
+        return Starts(self.cases[kept], self.points.u[:, kept])
+
     def nearest(self, count: int) -> DesignPoints:
         """For each of so many cases; NaN for one that has no point."""
         return _nearest(DesignPoints.unknown(len(self.points.u), count), self)
@@ -93,31 +102,36 @@ def search(
 
     `seen` are points of the event that are known from elsewhere.
     """
-    dimension, tolerance, side = state.dimension, thoroughness.tolerance, state.side()
+    dimension, tolerance, side, everyone = state.dimension, thoroughness.tolerance, state.side(), np.arange(state.cases)
     with np.errstate(all="ignore"):
         first, stopped = local_points(state, start, tolerance)
-        in_event = [
-            probes.along_variables(state, side, first),
-            probes.at_random(state, side, first, thoroughness.samples, thoroughness.restarts),
-            *([seen] if seen else []),
-        ]
-        probed = _on_rays(state, side, Starts.joined(in_event, dimension))
-        jumps = list(probes.at_jumps(state, first))
+        sampled = probes.at_random(state, side, first, thoroughness.samples, thoroughness.restarts)
+        sampled = Starts.joined([sampled, *([seen] if seen else [])], dimension)
+        probed = _on_rays(state, side, Starts.joined([sampled, probes.along_variables(state, side, first)], dimension))
+        on_rays, jumps = Starts(probed.cases, probed.points.u), list(probes.at_jumps(state, first))
         beside = [probes.beside_saddles(state, first), *(probes.beyond_jump(state, first, *jump) for jump in jumps)]
-        starts = Starts.joined([Starts(probed.cases, probed.points.u), *beside], dimension)
-        again = _new_points(state, first, starts, tolerance)
-        sides, stopped_on_sides = _of_each_side(state, first, tolerance)
-        further = [Points(starts.cases, again.points), sides, *(_at_jump(state, *jump) for jump in jumps)]
-        further_points = Points.joined(further, dimension)
-        nearest = _nearest(first, further_points)
+        again = _new_points(state, first, Starts.joined([on_rays, *beside], dimension), tolerance)
+        known = Starts.joined([Starts(everyone, first.u), again.found.distinct()], dimension)
+        runs = [
+            again,
+            *_on_sides(state, first, known, tolerance, governing=False),
+            # From a probe, FORM may hop to another mode whose numbers are smaller, unless it is held to its own.
+            *_on_sides(state, first, on_rays.take(np.arange(len(sampled.cases))), tolerance, governing=True),
+        ]
+        further = Points.joined([*(run.found for run in runs), *(_at_jump(state, *jump) for jump in jumps)], dimension)
+        nearest = _nearest(first, further)
+        stops = Starts.joined([Starts(everyone, stopped), *(run.stops for run in runs)], dimension)
+        unexplained = np.flatnonzero(~(np.abs(probed.points.beta) > np.abs(nearest.beta[probed.cases]) - _NEARER))
+        unresolved = Points.joined([probed.take(unexplained), _past_stops(state, side, stops)], dimension)
+    is_sure = unresolved.least_distance(state.cases) > np.abs(nearest.beta) - max(_NEARER, tolerance)
+    return Found(
+        nearest.only(is_sure), Points.joined([Points(everyone, first), further], dimension), unresolved, probed
+    )
 
-        stops = [Starts(np.arange(state.cases), stopped), Starts(starts.cases, again.stopped), stopped_on_sides]
-        is_unexplained = ~(np.abs(probed.points.beta) > np.abs(nearest.beta[probed.cases]) - 1e-3)
-        unexplained = probed.take(np.flatnonzero(is_unexplained))
-        unresolved = Points.joined([unexplained, *(_past_stops(state, side, one) for one in stops)], dimension)
-    is_sure = unresolved.least_distance(state.cases) > np.abs(nearest.beta) - max(1e-3, tolerance)
-    everything = Points.joined([Points(np.arange(state.cases), first), further_points], dimension)
-    return Found(nearest.only(is_sure), everything, unresolved, probed)
+
+class _Runs(NamedTuple):
+    found: Points
+    stops: Starts
 
 
 def _nearest(first: DesignPoints, further: Points) -> DesignPoints:
@@ -147,41 +161,38 @@ def _past_stops(state: LimitState, side: Array, stops: Starts) -> Points:
 
 def _new_points(
     state: LimitState, first: DesignPoints, starts: Starts, tolerance: float, settings: Array | None = None
-) -> Ends:
-    """FORM from each start. Most runs come back to the first point, which a rough run shows; those give NaN."""
+) -> _Runs:
+    """FORM from each start, with the kinks held as `settings` say.
+
+    Most runs come back to the first point, or end where the real limit state is not, which a rough run shows.
+    """
     runs = state.take(starts.cases)
-    rough = local_points(runs, starts.u, ROUGHLY, settings)
-    is_known = np.abs(rough.points.u - first.u[:, starts.cases]).max(axis=0) < _SAME_POINT
-    is_new = rough.points.converged & ~is_known
-    if settings is not None:  # Where another side governs, the point is none of the real member's.
-        is_new &= probes.in_event(runs, runs.side(), rough.points.u * (1 + ROUGHLY)) | is_on_surface(
-            runs, rough.points, ROUGHLY / 30
-        )
+    rough, stopped = local_points(runs, starts.u, ROUGHLY, settings)
+    is_new = rough.converged & ~(np.abs(rough.u - first.u[:, starts.cases]).max(axis=0) < _SAME_POINT)
+    if settings is not None:
+        is_new &= is_on_surface(runs, rough, ROUGHLY) | is_on_surface(runs, rough, ROUGHLY / 30)
     new = np.flatnonzero(is_new)
-    fine = local_points(
-        runs.take(new), rough.points.u[:, new], tolerance, None if settings is None else settings[:, new]
-    )
-    ends = Ends(DesignPoints.unknown(state.dimension, runs.cases), rough.stopped)
-    ends.points.put(new, fine.points)
-    ends.stopped[:, new] = fine.stopped
-    return ends
+    held = None if settings is None else settings[:, new]
+    fine, stopped[:, new] = local_points(runs.take(new), rough.u[:, new], tolerance, held)
+    if settings is not None:
+        fine = fine.only(is_on_surface(runs.take(new), fine, tolerance))
+    return _Runs(Points(starts.cases[new], fine), Starts(starts.cases, stopped))
 
 
-def _of_each_side(state: LimitState, first: DesignPoints, tolerance: float) -> tuple[Points, Starts]:
-    """The design points of the sides of the kinks, where they lie on the real limit state; and where runs stuck."""
-    kinks, found, stops = kinks_in(state), [], []
-    for piece in slices(state.cases, _RUNS_AT_ONCE // kinks.exposures.shape[1]) if kinks else ():
-        assert kinks
-        exposure, cases = np.indices((kinks.exposures.shape[1], piece.stop - piece.start)).reshape(2, -1)
-        cases, settings = cases + piece.start, kinks.exposures[:, exposure]
-        runs, u = state.take(cases), np.nan_to_num(first.u[:, cases])
-        governs = (switched(runs, kinks, settings).value(u) == runs.value(u)) & first.converged[cases]
-        starts = Starts(cases, u).take(np.flatnonzero(~governs))
-        ends = _new_points(state, first, starts, tolerance, settings[:, ~governs])
-        solved = Points.joined([Points(starts.cases, ends.points)], state.dimension)
-        found.append(solved.take(np.flatnonzero(is_on_surface(state.take(solved.cases), solved.points, tolerance))))
-        stops.append(Starts(starts.cases, ends.stopped))
-    return Points.joined(found, state.dimension), Starts.joined(stops, state.dimension)
+def _on_sides(
+    state: LimitState, first: DesignPoints, starts: Starts, tolerance: float, *, governing: bool
+) -> Iterator[_Runs]:
+    """FORM on each side of each kink that governs at the start, or that does not. A start of NaN is the medians."""
+    kinks = kinks_in(state)
+    if kinks is None:
+        return
+    for piece in slices(len(starts.cases), _RUNS_AT_ONCE // kinks.exposures.shape[1]):
+        exposure, at = np.indices((kinks.exposures.shape[1], piece.stop - piece.start)).reshape(2, -1)
+        (cases, u), settings = starts.take(at + piece.start), kinks.exposures[:, exposure]
+        runs, is_given, u = state.take(cases), ~np.isnan(u[0]), np.nan_to_num(u)
+        governs = (switched(runs, kinks, settings).value(u) == runs.value(u)) & is_given
+        chosen = np.flatnonzero(governs == governing)
+        yield _new_points(state, first, Starts(cases, u).take(chosen), tolerance, settings[:, chosen])
 
 
 def _at_jump(state: LimitState, jump: Starts, axis: Array) -> Points:

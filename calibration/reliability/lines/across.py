@@ -21,16 +21,21 @@ from calibration.reliability.lines.planes import Planes
 from calibration.threads import slices
 
 _SCRAMBLES = 8
-_FIRST_LINES, _PILOT_LINES, _LINES_AT_ONCE = 16, 128, 512  # Of each scramble.
+_FIRST_LINES, _PILOT_LINES, _LINES_AT_ONCE = 16, 64, 512  # Of each scramble.
 _ORDERS = (3, 5, 7, 11)
 _MOST_NODES = 700
 _RULES_ALLOWANCE = 2  # The later of two rules errs by far less than their difference.
 _IRREGULAR = 0.01  # If trial points change this share of P_f, every crossing is looked for.
+_MUCH_WORK, _AFTER_MUCH_WORK = 2**15, 0.003  # The lines of a case's bundles, and the error that then will do.
+_SCANNING_WORK = 8  # That of a line with all its crossings, in lines with one.
 _LAST_STEP = 0.01  # To a crossing. The error after it is far smaller.
 
 
 class Effort(NamedTuple):
-    """Lines are doubled until the error in β is below `aim`; from `patience` lines on, `enough` will do."""
+    """Lines are doubled until the error in β is below `aim`; from `patience` lines on, `enough` will do.
+
+    The lines of all the bundles of a case count, up to `most`.
+    """
 
     aim: float
     patience: int
@@ -58,15 +63,20 @@ def integrate(
         if is_smooth:
             _by_rules(bundles.take(np.flatnonzero(bundles.planes.counts == 1)), _RULES_ALLOWANCE * effort.aim, result)
             bundles = bundles.take(np.flatnonzero(np.isnan(result.beta[bundles.case])))
-        is_irregular = _by_points(bundles, effort._replace(most=min(effort.patience, effort.most)), seed, result)
-        slow = np.flatnonzero(is_irregular | ~(result.error[bundles.case] <= effort.enough))
-        if len(slow):
-            bundles = replace(bundles, is_scanned=bundles.is_scanned | is_irregular).take(slow)
+        is_odd = _by_points(bundles, effort._replace(most=min(effort.patience, effort.most)), seed, result)
+        bundles = _to_go_on_with(bundles, is_odd, ~(result.error <= effort.enough))
+        if len(bundles):
             bundles = bundles.refitted(*_normal_and_trial(_sobol(state.dimension, _PILOT_LINES)))
-            is_irregular = _by_points(bundles, effort, seed, result)
-            again = replace(bundles, is_scanned=bundles.is_scanned | is_irregular).take(np.flatnonzero(is_irregular))
-            _by_points(again, effort, seed, result)
+        while len(bundles):
+            is_odd = _by_points(bundles, effort, seed, result)
+            bundles = _to_go_on_with(bundles, is_odd, np.zeros(state.cases, bool))
     return result
+
+
+def _to_go_on_with(bundles: Bundles, is_odd: Array, is_slow: Array) -> Bundles:
+    """Those of the slow cases, and of the cases with an odd bundle. An odd one is scanned from now on."""
+    again = is_slow[bundles.case] | np.isin(bundles.case, bundles.case[is_odd])
+    return replace(bundles, is_scanned=bundles.is_scanned | is_odd).take(np.flatnonzero(again))
 
 
 @lru_cache(maxsize=64)
@@ -120,13 +130,13 @@ def _half_width(estimates: Array) -> Array:
 def _by_points(bundles: Bundles, effort: Effort, seed: int | None, result: Integrals) -> Array:
     """Fill in the bundles' cases, doubling the lines until the error is small enough.
 
-    It gives up on a case whose lines are irregular, and says which bundles are of such cases.
+    It gives up on a case whose lines are irregular, and says which of its bundles are so.
     """
     cases, starts, owner = np.unique(bundles.case, return_index=True, return_inverse=True)
     sums, counts = np.zeros((3, _SCRAMBLES, len(bundles))), np.ones(len(bundles))
     random, dimension = np.random.default_rng(seed), bundles.state.dimension
     active, done, count = np.arange(len(bundles)), 0, _FIRST_LINES
-    is_irregular = np.zeros(len(cases), bool)
+    is_irregular, is_odd = np.zeros(len(cases), bool), np.zeros(len(bundles), bool)
     while len(active):
         shares = _sobol(dimension, count) if seed is None else random.random((dimension, _SCRAMBLES, count))
         part, shares = bundles.take(active), shares[..., done:]
@@ -135,14 +145,17 @@ def _by_points(bundles: Bundles, effort: Effort, seed: int | None, result: Integ
             sums[..., active] += found.reshape(3, _SCRAMBLES, -1, len(active)).sum(axis=2)
         counts[active] = count
         estimates, undefined, irregular = np.add.reduceat(sums / counts, starts, axis=2)
-        p, lines = estimates.mean(axis=0), count * _SCRAMBLES
+        p = estimates.mean(axis=0)
         per_beta = np.exp(log_density(beta_of(p)))
         error = _half_width(estimates) / per_beta
         result.beta[cases], result.error[cases], result.undefined[cases] = beta_of(p), error, undefined.mean(axis=0) / p
+        is_odd = sums[2].mean(axis=0) / counts > _IRREGULAR * p[owner] / bundles.planes.counts
         is_irregular = irregular.mean(axis=0) > _IRREGULAR * p
-        wanted = effort.aim if lines < effort.patience else effort.enough if lines < effort.most else np.inf
+        work = np.add.reduceat(counts * _SCRAMBLES * np.where(bundles.is_scanned, _SCANNING_WORK, 1), starts)
+        enough = [np.inf, max(effort.enough, _AFTER_MUCH_WORK), effort.enough]
+        wanted = np.select([work >= effort.most, work > _MUCH_WORK, work >= effort.patience], enough, effort.aim)
         # The bundles that stop early have, all together, under half the error that is aimed at.
         matters = _half_width(sums[0] / counts) > effort.aim * per_beta[owner] / (2 * bundles.planes.counts)
         going = ((error > wanted) & ~is_irregular)[owner] & matters
         active, done, count = active[going[active]], count, 2 * count
-    return is_irregular[owner]
+    return is_odd & is_irregular[owner]

@@ -18,8 +18,9 @@ from calibration.roots import Trial, first_true, rising_roots
 
 _LONGEST_STEP = 1.5
 _WILD = 10.0  # A margin of so many slopes, as near a pole, says nothing but its sign.
-_MARKS = 64  # About 0.2 apart. A stretch between two is found if g dips towards it.
-_ON_A_MARKED_LINE = 1e-6  # The share of the gap between two marks to which a crossing is found.
+_MARKS = 36  # About 0.3 apart at most. A stretch between two is found if g dips towards it.
+_TRIALS = 8
+_ON_A_MARKED_LINE = 2.0**-12  # The share of the gap between two marks to which a crossing is found.
 
 
 class Along(NamedTuple):
@@ -86,25 +87,37 @@ class Lines:
         at = np.where(np.isnan(found.x), np.clip(guess.ravel(), *ends), found.x)  # The trial points see to that line.
         return at.reshape(shape), ((undefined_from == found.above) & (found.above - at < 3 * close)).reshape(shape)
 
-    def scanned(self) -> Along:
-        """For lines that may cross any number of times. A point where g is undefined counts as in the event."""
-        count, length = self.begins.size, np.maximum(self.ends - self.begins, 0).ravel()
+    def scanned(self, trial: Array) -> Along:
+        """For lines that may cross any number of times. A point where g is undefined counts as in the event.
+
+        A stretch between two marks is missed if another mode hides its dip. Trial points make up for that.
+        """
+        shape, count = self.begins.shape, self.begins.size
+        length = np.maximum(self.ends - self.begins, 0).ravel()
         t = self.begins.ravel() + length * np.linspace(0, 1, _MARKS)[:, None]
-        margin = np.array([self.margin(row.reshape(self.begins.shape)).ravel() for row in t])
+        margin = np.array([self.margin(row.reshape(shape)).ravel() for row in t])
         self._move_into_dips(t, margin)
-        in_event = ~(margin > 0)
+        begins_in_event = ~(margin[0] > 0)
+        line, at, change, is_undefined = self._all_crossings(t, ~(margin > 0))
+        probability = begins_in_event * special.ndtr(-t[0]) + np.bincount(line, change * special.ndtr(-at), count)
+        for share in (np.arange(_TRIALS)[:, None, None] + trial) / _TRIALS:
+            point = (self.begins + share * length.reshape(shape)).ravel()
+            expected = begins_in_event + np.bincount(line, change * (at < point[line]), count)
+            found = ~(self.margin(point.reshape(shape)).ravel() > 0)
+            probability += (found - expected) * np.exp(log_density(point)) * length / _TRIALS
+        undefined = np.bincount(line, special.ndtr(-at) * is_undefined, count)
+        return Along(probability.reshape(shape), undefined.reshape(shape), np.zeros(shape))
+
+    def _all_crossings(self, t: Array, in_event: Array) -> tuple[Array, Array, Array, Array]:
+        """For each: its line, its distance, 1 into the event or −1 out of it, and whether g has no value beyond."""
         mark, line = np.nonzero(in_event[:-1] != in_event[1:])
         enters, low, gap = in_event[mark + 1, line], t[mark, line], t[mark + 1, line] - t[mark, line]
 
         def has_crossed(share: Array, _: Array) -> Array:
             return (self.margin(low + share * gap, line) > 0) != enters
 
-        at = low + gap * first_true(has_crossed, len(line), _ON_A_MARKED_LINE)
-        # Each crossing adds or takes away the tail beyond it.
-        tails = np.bincount(line, np.where(enters, 1, -1) * special.ndtr(-at), count)
-        probability = np.maximum(tails + in_event[0] * special.ndtr(-t[0]), 0)
-        undefined = np.bincount(line, special.ndtr(-at) * (enters & np.isnan(self.margin(at, line))), count)
-        return Along(*(values.reshape(self.begins.shape) for values in (probability, undefined, 0 * undefined)))
+        beyond = low + gap * first_true(has_crossed, len(line), _ON_A_MARKED_LINE)
+        return line, beyond - gap * _ON_A_MARKED_LINE / 2, np.where(enters, 1, -1), np.isnan(self.margin(beyond, line))
 
     def _move_into_dips(self, t: Array, margin: Array) -> None:
         """A mark that is nearer to g = 0 than its neighbours moves to where g is nearest, which may be across."""

@@ -19,7 +19,7 @@ _BY_CURVATURE = (0.8, 2.5)  # The spreads that the curvature at one point can ju
 _BY_SAMPLES = (0.6, 3.0)
 _CAUTION = 0.08  # Lines spread a little too widely cost less than lines spread too narrowly.
 _STRAIGHT = 2e-6  # The rounding error of a curvature.
-_AHEAD, _BEHIND, _LEAST_BEHIND = 6.0, 2.0, 4.5  # How far lines run beyond the plane, and past its mirror image.
+_REACH = 22.0  # Lines run to both sides until t² is this much above the plane's. Beyond lies 1e-5 of its probability.
 _NEAR_A_JUMP = 2e-4  # There a short secant step does not mean a far smaller error.
 _REMOTE_JUMP = -1.0
 _VALUES_AT_ONCE = 60_000  # Keeps the working arrays in the processor's cache.
@@ -93,20 +93,21 @@ class Bundles:
         across = self.centre[:, :, None] + self.spread[:, :, None] * points
         feet, squares = np.ascontiguousarray((self.axes @ across).transpose(1, 2, 0)), across * across
         weight = self.spread.prod(axis=1) * np.exp(0.5 * ((points * points).sum(axis=0) - squares.sum(axis=1))).T
-        begins = np.maximum(self.planes.share_begins(self.plane, feet), -np.maximum(distance + _BEHIND, _LEAST_BEHIND))
-        lines = Lines(self.state, self.planes.side, feet, normal, begins, distance + _AHEAD)
+        reach = np.sqrt(distance**2 + _REACH)
+        begins = np.maximum(self.planes.share_begins(self.plane, feet), -reach)
+        lines = Lines(self.state, self.planes.side, feet, normal, begins, reach + 2 * (not is_scanned))
         if is_scanned:
-            found = lines.scanned()
+            found = lines.scanned(np.full((1, 1), 0.5) if trial is None else trial[:, None])
         else:
             guess = distance + np.clip(0.5 * (self.curvature[:, None, :] @ squares)[:, 0].T, -2, 2)
             found = lines.crossing_once(guess, self.slope, self.within, None if trial is None else trial[:, None])
         return Along(*(weight * values for values in found))
 
     def refitted(self, points: Array, trial: Array) -> Bundles:
-        """Centred and spread as the probability is that wider lines find: for an event that one curvature misleads on."""
+        """Centred and spread as the probability that wider lines find, for where one point's curvature misleads."""
         width = 1 + 1.2 / np.sqrt(self.state.dimension + 1)
         wider = replace(self, spread=np.maximum(self.spread, width))
-        weights = wider.along(points, trial).probability.T
+        weights = np.maximum(wider.along(points, trial).probability.T, 0)
         weights = np.where(weights.sum(axis=1, keepdims=True) > 0, weights, 1.0)
         weights /= weights.sum(axis=1, keepdims=True)
         mean = weights @ points.T

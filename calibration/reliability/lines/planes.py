@@ -1,4 +1,4 @@
-"""The tangent planes of each case's design points. A point of space belongs to the plane that it lies furthest beyond."""
+"""The tangent planes of each case's design points. Each owns the space that lies furthest beyond it."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ class Planes:
     """The nearest first. A case with fewer than another has the rest infinitely far away."""
 
     normal: Array
-    """(planes, dimension, cases), pointing into the event: failure, or survival for a case that fails at the medians."""
+    """(planes, dimension, cases), pointing into the event: failure, or survival where the medians fail."""
     distance: Array
     side: Array
     """1 where the event is failure, and −1 where it is survival."""
