@@ -63,7 +63,7 @@ def assess(
         labels, values = _labels(rule, by), rule.factors(factors)
         design = rule.design(values)
         betas, details = rule.members.with_details(design.size, method, seed=seed, progress=progress)
-        slope = slopes(rule.members, design.size, betas, details.slope, method, seed)
+        slope = slopes(rule.members, design.size, betas, details, method, seed)
         checked = betas.beta if check else np.full(len(rule), np.nan)
         exact = Check.of(rule.members, design.size, checked, rule.weights, method)
         results = _results(rule, values, design, betas, details, method)

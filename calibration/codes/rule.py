@@ -91,7 +91,7 @@ class Rule:
     @cached_property
     def is_plain(self) -> Array:
         """Whether each situation has a plain resistance."""
-        return self.members.values.kind < len(self.study.resistances)
+        return self.members.is_plain
 
     @cached_property
     def work(self) -> int:

@@ -19,7 +19,7 @@ from calibration.status import NO_DESIGN, NO_OPTIMUM, NOT_CONVERGED, OK
 from calibration.study.study_files import StudyLike, opened
 from calibration.warned import with_warnings
 
-_SITUATIONS_AT_ONCE = 2_000
+_SITUATIONS_AT_ONCE = 10_000
 _CURVE_POINTS = 41
 _LOST = (
     "the search found no size. β may fall again before it is high enough, the member may be unable to fail at its "

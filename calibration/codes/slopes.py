@@ -4,22 +4,24 @@ import numpy as np
 
 from calibration.arrays import Array
 from calibration.members.members import Members
-from calibration.members.outcome import Betas
+from calibration.members.outcome import Betas, Details
 
 _MOVES = {"sorm": 0.01, "integration": 0.1, "importance": 0.2}
 """How far a step should move β, so that the method's own error is a few per cent of that at most."""
 _LEAST_SLOPE = 1.0  # In ln size. It keeps the step short where β is flat, since it bends most there.
 _AGREES = 0.1  # A larger share between this slope and FORM's is the sign of a bend, which a one-sided step misses.
+_FORM_SERVES = 0.1  # The β of a plain resistance has no bend. Where FORM's is so near, so is its slope.
 _ALL_TRIED = 200  # Up to so many situations a second run of all costs next to nothing.
 _LOWEST, _SPREAD = 8, 16  # Of each kind of member in a larger table. The lowest β's carry most of P_f.
 
 
-def slopes(members: Members, size: Array, betas: Betas, by_form: Array, method: str, seed: int) -> Array:
+def slopes(members: Members, size: Array, betas: Betas, form: Details, method: str, seed: int) -> Array:
     """dβ/d size; 0 where β moves by less than its error.
 
     One run is at a larger size. A second, at a smaller size, is for the members whose slope is not near FORM's.
     In a large table a kind of member keeps FORM's slopes, if they are near in all of its situations that are tried.
     """
+    by_form = form.slope
     if method == "form":
         return by_form
     scale, beta = members.scale, betas.beta
@@ -38,7 +40,7 @@ def slopes(members: Members, size: Array, betas: Betas, by_form: Array, method: 
     def differs(upper: Array, above: Array) -> Array:
         return ~(np.abs((above - beta) / (upper - here) - guess) <= _AGREES * np.abs(guess))
 
-    kind, solved = members.values.kind, ~np.isnan(beta)
+    kind, solved = members.values.kind, ~np.isnan(beta) & ~(members.is_plain & (np.abs(beta - form.beta) < _FORM_SERVES))
     with np.errstate(invalid="ignore", divide="ignore"):
         tried = solved & (_sample(kind, beta) | ~(guess > _LEAST_SLOPE))
         upper, above = beside(1, tried)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import graphlib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -86,7 +86,7 @@ class Expression:
         """These steps, and all that are computed from them."""
         found = set(sources)
         for at, step in enumerate(self.steps):
-            if found.intersection(step.inputs):
+            if not found.isdisjoint(step.inputs):
                 found.add(at)
         return found
 
@@ -119,38 +119,34 @@ class Expression:
 
     def with_gradient(self, values: Mapping[str, Any], names: Sequence[str]) -> tuple[Array, list[Any]]:
         """The value and its derivative by each of `names`, in reverse mode. A constant one is a scalar."""
-        wanted = set(names)
-        varies: list[bool] = []
-        for step in self.steps:
-            varies.append(step.name in wanted or any(varies[i] for i in step.inputs))
-        adjoints: dict[int, Any] = {len(self.steps) - 1: 1.0}
-        gradient = {}
         with np.errstate(all="ignore"):
             results = self._run(values, NUMPY, keep=True)
-            for at in reversed(range(len(self.steps))):
-                if not varies[at]:
-                    continue
-                step, adjoint = self.steps[at], adjoints.pop(at)
-                if step.kind == "name":
-                    gradient[step.name] = adjoint
-                    continue
-                arguments = [results[i] for i in step.inputs]
-                for i, partial in zip(step.inputs, OPERATIONS[step.kind].partials, strict=True):
-                    if varies[i]:
-                        slope = partial(results[at], *arguments)
-                        term = _chained(adjoint, slope, self._has_branches)
-                        adjoints[i] = adjoints[i] + term if i in adjoints else term
-        return results[-1], [gradient.get(name, 0.0) for name in names]
+            gradient = self._backwards(results, tuple(names), np.multiply)
+            if self._has_branches and any(np.isnan(slope).any() for slope in gradient):
+                gradient = self._backwards(results, tuple(names), _times_unless_zero)
+        return results[-1], gradient
+
+    def _backwards(self, results: list[Any], names: tuple[str, ...], times: Callable[[Any, Any], Any]) -> list[Any]:
+        varying = self.dependent([at for at, step in enumerate(self.steps) if step.name in names])
+        adjoints: dict[int, Any] = {len(self.steps) - 1: 1.0}
+        gradient = {}
+        for at in sorted(varying, reverse=True):
+            step, adjoint = self.steps[at], adjoints.pop(at)
+            if step.kind == "name":
+                gradient[step.name] = adjoint
+                continue
+            arguments = [results[i] for i in step.inputs]
+            for i, partial in zip(step.inputs, OPERATIONS[step.kind].partials, strict=True):
+                if i in varying:
+                    slope = partial(results[at], *arguments)
+                    term = adjoint if isinstance(slope, float) and slope == 1 else times(adjoint, slope)
+                    adjoints[i] = adjoints[i] + term if i in adjoints else term
+        return [gradient.get(name, 0.0) for name in names]
 
 
-def _chained(adjoint: Any, slope: Any, has_branches: bool) -> Any:
-    """Their product. Beside a corner, a branch that does not govern adds nothing, even if it is infinitely steep."""
-    if isinstance(slope, float) and slope == 1:
-        return adjoint
-    term = adjoint * slope
-    if has_branches and np.isnan(np.add.reduce(term, axis=None)):
-        return np.where((adjoint == 0) | (slope == 0), 0.0, term)
-    return term
+def _times_unless_zero(adjoint: Any, slope: Any) -> Any:
+    """Beside a corner, a branch that does not govern adds nothing, even if it is infinitely steep."""
+    return np.where((adjoint == 0) | (slope == 0), 0.0, adjoint * slope)
 
 
 def _in_order(definitions: Definitions, names: Collection[str]) -> dict[str, str]:

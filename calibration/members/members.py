@@ -73,14 +73,14 @@ class Members:
         return Members(self.values.take(rows))
 
     @property
-    def _is_plain(self) -> Array:
+    def is_plain(self) -> Array:
         """A study lists its plain resistances before its members by formula."""
         return self.values.kind < len(self.values.study.resistances)
 
     @cached_property
     def kinds(self) -> list[tuple[Array, Kind]]:
         """The rows of the plain resistances and of each member by formula, with what computes them."""
-        groups = np.where(self._is_plain, _ALL_PLAIN, self.values.kind)
+        groups = np.where(self.is_plain, _ALL_PLAIN, self.values.kind)
         found: list[tuple[Array, Kind]] = []
         for group in np.flatnonzero(np.bincount(groups - _ALL_PLAIN)) + _ALL_PLAIN:  # As np.unique, without its sort.
             rows = np.flatnonzero(groups == group)
@@ -148,11 +148,9 @@ class Members:
     ) -> tuple[Betas, Details]:
         """The same for one size each, and what FORM says of the governing design point."""
         details, chosen = Details.unknown(len(self)), method_of(method, len(self), seed)
-        if chosen.by_mode:
-            betas = self._solved(size, chosen, progress, details)
-        else:
-            self._solved(size, method_of("form", len(self)), silent, details)
-            betas = self._solved(size, chosen, progress, None)
+        by_form = method_of("form", len(self)) if self._is_in_time(chosen) else chosen
+        betas = self._solved(size, by_form, progress if by_form is chosen else silent, details)
+        betas = betas if by_form is chosen else self._solved(size, chosen, progress, None)
         details.forget(np.isnan(betas.beta) | np.isnan(details.slope))
         return betas, details
 
@@ -161,7 +159,7 @@ class Members:
         modes = max((len(branch.patterns[0].modes) for branch in self.branches), default=1) if method.by_mode else 1
         whole = self._in_time if self._is_in_time(method) else self.branches
         turns = 1 + max((branch.turn for branch in whole), default=0)
-        result, least_by_form = Betas.unsolved(turns * modes, size.ravel()), np.full(size.size, np.inf)
+        result = Betas.unsolved(turns * modes, size.ravel())
 
         def solve(piece: _Piece) -> tuple[Branch, ModePoints, Solved]:
             branch = piece.sized(size)
@@ -176,10 +174,9 @@ class Members:
             result.error[places] = np.maximum(result.error[places], solved.error)
             result.undefined[places] |= found.undefined | solved.undefined
             result.imprecise[places] |= solved.imprecise
-            for state, mode, beta in zip(found.states, found.modes, found.beta, strict=True) if details else ():
-                assert details
-                details.record(branch, state, mode.nearest, beta < least_by_form[places])
-                least_by_form[places] = np.fmin(least_by_form[places], beta)
+            if details:
+                for state, mode in zip(found.states, found.modes, strict=True):
+                    details.record(branch, state, mode.nearest, mode.nearest.beta < details.beta[places])
             progress((index + 1) / len(pieces))
         return result.shaped(size.shape)
 
@@ -195,7 +192,7 @@ class Members:
     def relieving_loads(self, size: Array) -> Array:
         """For each member a variable load that makes a mode of its formulas safer at the medians, or ""."""
         names = np.full(len(self), "", object)
-        for branch in self.sized_branches(np.where(self._is_plain, np.nan, size)):
+        for branch in self.sized_branches(np.where(self.is_plain, np.nan, size)):
             joint = branch.state.joint
             medians = {**branch.state.parameters, **joint.from_normal(np.zeros((joint.dimension, len(branch.rows))))}
             for (index, pattern), state in product(enumerate(branch.patterns), branch.modes):

@@ -23,7 +23,6 @@ _SMALL_TABLE, _LARGE_TABLE = 50, 900
 _SAMPLING = Effort(aim=0.005, patience=2**14, enough=0.01, most=2**19)
 _SAMPLED_WITHIN = 0.02
 _CHECKING_SAMPLES = 40_000  # Of the second estimate, shared among the situations.
-_FOR_LINES = 1e-3  # Lines need their design points no more exactly.
 
 
 class Solved(NamedTuple):
@@ -69,7 +68,7 @@ def _is_smooth(branch: Branch) -> bool:
 
 def _integrating(situations: int, rigour: Rigour, shown_within: float, seed: int | None = None) -> Method:
     solve = partial(_along_lines, rigour, shown_within, seed)
-    return Method(solve, False, 1_000, Thoroughness.for_table(situations, _FOR_LINES))
+    return Method(solve, False, 1_000, Thoroughness.for_table(situations))
 
 
 def _samples(situations: int) -> int:

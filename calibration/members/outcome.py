@@ -61,6 +61,7 @@ class Betas:
 class Details:
     """FORM's results for each member's governing leading load and mode."""
 
+    beta: Array
     slope: Array
     """dβ/d size."""
     leading: Array
@@ -72,7 +73,7 @@ class Details:
 
     @classmethod
     def unknown(cls, count: int) -> Details:
-        return cls(np.full(count, np.nan), np.full(count, "", object), np.full(count, "", object))
+        return cls(np.full(count, np.inf), np.full(count, np.nan), np.full(count, "", object), np.full(count, "", object))
 
     def alphas_in_order(self, study: Study) -> dict[str, Array]:
         """The α's in the order of the study."""
@@ -83,6 +84,7 @@ class Details:
     def record(self, branch: Branch, state: LimitState, points: DesignPoints, governs: Array) -> None:
         """Take the cases in which this mode of the branch governs."""
         joint, count = state.joint, len(self.slope)
+        self.beta[branch.rows[governs]] = points.beta[governs]
         self.slope[branch.rows[governs]] = beta_slope(state, points, SIZE)[governs]
         self.mode[branch.rows[governs]] = getattr(state.function, "text", "")
         alphas = points.alpha if joint.factor is None else sensitivities(state, points.u)
@@ -102,5 +104,5 @@ class Details:
 
     def forget(self, unsolved: Array) -> None:
         self.leading[unsolved] = self.mode[unsolved] = ""
-        for values in (self.slope, *self.alphas.values(), *self.design_values.values()):
+        for values in (self.beta, self.slope, *self.alphas.values(), *self.design_values.values()):
             values[unsolved] = np.nan

@@ -123,13 +123,13 @@ def _searched(members: Members, method: str, target: Array, start: Array, slope:
     return Required(
         size=scale.size(np.select([is_met, is_near], [tried, root.x], np.nan)),
         beta=np.select([is_met, is_near], [beta, target], np.nan),
-        error=np.select([is_met, is_near], [error, error + _SLOPE_ERROR * np.abs(excess)], np.nan),
+        error=np.select([is_met, is_near], [error, np.hypot(error, _SLOPE_ERROR * excess)], np.nan),
         slope=np.where(is_met | is_near, root.slope, np.nan),
         status=np.select([is_met | is_near, is_out_of_range, np.isnan(beta)], [OK, NO_DESIGN, status], NOT_CONVERGED),
     )
 
 
 def _is_close(excess: Array, error: Array, close: float) -> Array:
-    """Within a few times its own error, another estimate would add nothing to a last step along the slope."""
-    is_within_noise = (np.abs(excess) <= 4 * error) & (error + _SLOPE_ERROR * np.abs(excess) <= EXACT_WITHIN)
+    """A last step along the slope will do, if it adds little to the estimate's own error."""
+    is_within_noise = np.hypot(error, _SLOPE_ERROR * excess) <= np.minimum(1.6 * error, EXACT_WITHIN)
     return (np.abs(excess) <= close) | is_within_noise

@@ -71,7 +71,7 @@ class Intermittent(ByQuadrature):
         return z, np.array(True)
 
     def from_normal(self, u: Array) -> Array:
-        z, is_there = self._base_normal(special.log_ndtr(u) / self.count)
+        z, is_there = self._base_normal(np.exp(-reduced(u)) / -self.count)
         return self.base.from_normal(z) * is_there
 
     def to_normal(self, x: Array) -> Array:

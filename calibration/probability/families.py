@@ -13,6 +13,7 @@ from calibration.arrays import Array
 from calibration.errors import InputError
 from calibration.probability.marginal import ByTails, Distribution
 from calibration.probability.normal import log_density
+from calibration.probability.tabulated import WORTH_A_TABLE, Tabulated
 
 FAMILIES: dict[str, type[Family]] = {}
 
@@ -76,22 +77,25 @@ def _log(x: Array) -> Array:
         return np.log(np.maximum(x, 0.0))
 
 
-def _minus_log_cdf(u: Array) -> Array:
-    """−ln Φ(u). The first form is twice as quick, and keeps its digits down to u = −3."""
-    if np.size(u) > 200 and u.min() > -3:
-        return -np.log1p(-special.ndtr(-u))
-    return -special.log_ndtr(u)
+def _reduced(u: Array) -> Array:
+    return -_log(-special.log_ndtr(u))
+
+
+def _reduced_slope(u: Array, y: Array) -> Array:
+    return np.exp(log_density(u) + np.exp(-y) + y)
+
+
+_REDUCED = Tabulated(_reduced, lambda u: _reduced_slope(u, _reduced(u)))  # It errs by 1e-11.
 
 
 def reduced(u: Array) -> Array:
     """The standard Gumbel variable y = −ln(−ln Φ(u)), on which all extreme-value types are built."""
-    return -_log(_minus_log_cdf(u))
+    return _REDUCED(u) if np.size(u) > WORTH_A_TABLE else _reduced(u)
 
 
 def reduced_with_slope(u: Array) -> tuple[Array, Array]:
-    w = _minus_log_cdf(u)
-    y = -_log(w)
-    return y, np.exp(log_density(u) + w + y)
+    y = reduced(u)
+    return y, _reduced_slope(u, y)
 
 
 def reduced_to_normal(y: Array) -> Array:

@@ -20,11 +20,10 @@ from scipy import special
 from calibration.arrays import Array
 from calibration.errors import InputError
 from calibration.probability.normal import log_density
+from calibration.probability.tabulated import WORTH_A_TABLE, Tabulated
 
 _MOMENT_NODES = 193
 _CASES_AT_ONCE = 500  # Each takes a value at every node.
-_WORTH_A_TABLE = 500
-_TABLE_REACH, _TABLE_STEP = 12.0, 1 / 64  # In u.
 _TABLE_ERROR = 1e-8  # Of the standard deviation.
 
 
@@ -155,12 +154,8 @@ class ByTails(Distribution):
         return self.quantiles(np.array(0.0), np.array(0.0))
 
     def from_normal(self, u: Array) -> Array:
-        table = _table_of(self) if self.is_slow and np.size(u) > _WORTH_A_TABLE and not self.is_batch else None
-        if table is None:
-            return self._exactly(u)
-        x, outside = _interpolated(table, u), ~(np.abs(u) < _TABLE_REACH)
-        x[outside] = self._exactly(u[outside])
-        return x
+        table = _table_of(self) if self.is_slow and np.size(u) > WORTH_A_TABLE and not self.is_batch else None
+        return table(u) if table else self._exactly(u)
 
     def _exactly(self, u: Array) -> Array:
         p = special.ndtr(-np.abs(u))
@@ -181,24 +176,9 @@ class ByTails(Distribution):
 
 
 @lru_cache(maxsize=32)
-def _table_of(variable: ByTails) -> Array | None:
-    """The coefficients of x(u) as a cubic over each step of u; None if that would not be all but exact."""
-    u = np.arange(-_TABLE_REACH, _TABLE_REACH + _TABLE_STEP, _TABLE_STEP)
-    x, slope = variable.with_slope(u)
-    rise, first, last = np.diff(x), _TABLE_STEP * slope[:-1], _TABLE_STEP * slope[1:]
-    table, middles = (
-        np.array([x[:-1], first, 3 * rise - 2 * first - last, first + last - 2 * rise]),
-        u[1:] - _TABLE_STEP / 2,
-    )
-    error = np.abs(_interpolated(table, middles) - variable.with_slope(middles)[0]).max()
-    return table if error <= _TABLE_ERROR * variable.std else None
-
-
-def _interpolated(table: Array, u: Array) -> Array:
-    position = np.fmin(np.fmax((u + _TABLE_REACH) / _TABLE_STEP, 0), table.shape[1] - 1e-9)
-    step = position.astype(int)
-    t = position - step
-    return table[0].take(step) + t * (table[1].take(step) + t * (table[2].take(step) + t * table[3].take(step)))
+def _table_of(variable: ByTails) -> Tabulated | None:
+    table = Tabulated(variable._exactly, lambda u: variable.with_slope(u)[1])
+    return table if table.error <= _TABLE_ERROR * variable.std else None
 
 
 class Frozen(ByTails):

@@ -17,7 +17,9 @@ from calibration.reliability.limit_state import LimitState
 
 _BEFORE_CORNERS = 12  # Iterations of FORM. Most smooth cases need fewer, and at a corner it would use up any number.
 _AFTER_CORNERS = 60
-_CORNER_STEPS = 30
+_CORNER_STEPS = 25
+_LENGTHS = (0.1, 5.0)  # Of a step along a corner, over the one that its planes ask for.
+_CLOSE_BY = 0.3  # A run that is further from every kink is only slow.
 _PARALLEL = 1e-9  # Of 1 − cos²: the two sides are one and the same here.
 
 
@@ -66,26 +68,28 @@ class _Corner(NamedTuple):
     u: Array
     """The nearest point beyond both."""
     is_on_both: Array
-    margin: Array
-    """The larger of the sides' margins: what g is, if both must fail."""
+    along: Array
+    """The part of the way there that runs along the planes."""
 
 
 def _corner(sides: tuple[LimitState, LimitState], sign: Array, u: Array) -> _Corner:
-    normals, distances, margins = [], [], []
+    normals, distances = [], []
     for state in sides:
         g, gradient = state.with_gradient(u)
         length = np.sqrt(dot(gradient, gradient))
         normals.append(-sign * gradient / length)
         distances.append(dot(normals[-1], u) + sign * g / length)
-        margins.append(sign * g)
     (first, second), (a, b), cosine = normals, distances, dot(*normals)
     sine_square = 1 - cosine**2
-    weights = (a - cosine * b) / sine_square, (b - cosine * a) / sine_square
-    is_on_both = (weights[0] > 0) & (weights[1] > 0) & (sine_square > _PARALLEL)
-    on_one = np.where(a > b, a * first, b * second)
-    return _Corner(
-        np.where(is_on_both, weights[0] * first + weights[1] * second, on_one), is_on_both, np.maximum(*margins)
-    )
+    is_on_both = (a > cosine * b) & (b > cosine * a) & (sine_square > _PARALLEL)
+    takes_first = a > b
+
+    def nearest_beyond(a: Array, b: Array) -> Array:
+        on_both = ((a - cosine * b) * first + (b - cosine * a) * second) / sine_square
+        return np.where(is_on_both, on_both, np.where(takes_first, a * first, b * second))
+
+    along = nearest_beyond(dot(first, u), dot(second, u)) - u
+    return _Corner(nearest_beyond(a, b), is_on_both, along)
 
 
 def _sides(state: LimitState, kinks: Kinks, settings: Array, kink: Array) -> tuple[LimitState, LimitState]:
@@ -95,14 +99,17 @@ def _sides(state: LimitState, kinks: Kinks, settings: Array, kink: Array) -> tup
 
 
 def _nearest_kink(state: LimitState, kinks: Kinks, settings: Array, sign: Array, u: Array) -> Array:
-    """For each case the kink whose corner is nearest to u, of those at which both sides must fail; or −1."""
+    """For each case the kink that passes nearest to u, of those close by at which both sides must fail; or −1."""
     kink, cases = np.nonzero(settings == 0)
-    corner = _corner(_sides(state.take(cases), kinks, settings[:, cases], kink), sign[cases], u[:, cases])
-    margin = sign * switched(state, kinks, settings).value(u)
+    sides = _sides(state.take(cases), kinks, settings[:, cases], kink)
+    (first, first_gradient), (second, second_gradient) = (side.with_gradient(u[:, cases]) for side in sides)
+    margin = (sign * switched(state, kinks, settings).value(u))[cases]
+    is_convex = margin > sign[cases] * (first + second) / 2  # It is the larger of the two.
+    gap = np.abs(first - second) / np.linalg.norm(first_gradient - second_gradient, axis=0)
     away = np.full(settings.shape, np.inf)
-    is_convex = corner.is_on_both & (margin[cases] >= corner.margin)
-    away[kink, cases] = np.where(is_convex, np.linalg.norm(corner.u - u[:, cases], axis=0), np.inf)
-    return np.where(np.isfinite(away.min(axis=0)), away.argmin(axis=0), -1)
+    away[kink, cases] = np.where(is_convex & (gap < _CLOSE_BY), gap, np.inf)
+    outermost = len(away) - 1 - away[::-1].argmin(axis=0)  # An inner kink may act through an outer one, and tie.
+    return np.where(np.isfinite(away.min(axis=0)), outermost, -1)
 
 
 def _corners(state: LimitState, kinks: Kinks, settings: Array, start: Array, tolerance: float) -> Ends:
@@ -112,18 +119,19 @@ def _corners(state: LimitState, kinks: Kinks, settings: Array, start: Array, tol
         sign = switched(state, kinks, settings).side()
         kink = _nearest_kink(state, kinks, settings, sign, start)
         cases = np.flatnonzero(kink >= 0)
-        u, last_step, share = start[:, cases], np.zeros((len(start), len(cases))), np.ones(len(cases))
+        u, last, length = start[:, cases], np.zeros((len(start), len(cases))), np.ones(len(cases))
         ends.stopped[:, cases] = 0.0
         for count in range(1, _CORNER_STEPS + 1):
             if not len(cases):
                 break
-            nearest = _corner(_sides(state.take(cases), kinks, settings[:, cases], kink[cases]), sign[cases], u).u
-            ends.stopped[:, cases] += (nearest - ends.stopped[:, cases]) / count
-            step = nearest - u
-            done = dot(step, step) <= tolerance**2
-            ends.points.put(cases[done], DesignPoints.at(nearest[:, done], sign[cases[done]]))
-            swings = dot(step, last_step) < -0.5 * dot(last_step, last_step)
-            share = np.where(swings, 0.6 * share, share)
-            going = dot(step, step) > tolerance**2
-            cases, u, last_step, share = cases[going], (u + share * step)[:, going], step[:, going], share[going]
+            corner = _corner(_sides(state.take(cases), kinks, settings[:, cases], kink[cases]), sign[cases], u)
+            ends.stopped[:, cases] += (corner.u - ends.stopped[:, cases]) / count
+            away = np.linalg.norm(corner.u - u, axis=0)
+            done, going = away <= tolerance, away > tolerance
+            ends.points.put(cases[done], DesignPoints.at(corner.u[:, done], sign[cases[done]]))
+            # As in FORM, the step along the corner takes its length from the last one.
+            secant = length * dot(last, last) / dot(last, last - corner.along)
+            length = np.where((secant > 0) & corner.is_on_both, np.clip(secant, *_LENGTHS), 1.0)
+            u = corner.u + (length - 1) * corner.along
+            cases, u, last, length = cases[going], u[:, going], (corner.along * corner.is_on_both)[:, going], length[going]
     return ends

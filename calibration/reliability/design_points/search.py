@@ -37,10 +37,10 @@ class Thoroughness(NamedTuple):
     tolerance: float = TOLERANCE
 
     @classmethod
-    def for_table(cls, cases: int, tolerance: float = TOLERANCE) -> Thoroughness:
+    def for_table(cls, cases: int) -> Thoroughness:
         """The same work on random probes, shared among the cases. Under a hundred each they would find little."""
         samples = min(40_000 // max(cases, 1), 2_000)
-        return cls(samples if samples >= 100 else 0, int(np.clip(samples // 100, 3, 12)), tolerance)
+        return cls(samples if samples >= 100 else 0, int(np.clip(samples // 100, 3, 12)))
 
 
 class Points(NamedTuple):

@@ -22,7 +22,7 @@ _STRAIGHT = 2e-6  # The rounding error of a curvature.
 _REACH = 22.0  # Lines run to both sides until t² is this much above the plane's. Beyond lies 1e-5 of its probability.
 _NEAR_A_JUMP = 2e-4  # There a short secant step does not mean a far smaller error.
 _REMOTE_JUMP = -1.0
-_VALUES_AT_ONCE = 60_000  # Keeps the working arrays in the processor's cache.
+_VALUES_AT_ONCE = 200_000  # With fewer, threads wait for one another; with more, the arrays leave the cache.
 
 
 @dataclass(frozen=True)
