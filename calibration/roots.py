@@ -45,44 +45,47 @@ class Roots(NamedTuple):
     """The least x at which the value was seen to be 0 or more; infinite if it never was."""
 
 
+def _clipped(x: Array, lowest: Any, highest: Any) -> Array:
+    """Far quicker than `np.clip`."""
+    return np.minimum(np.maximum(x, lowest), highest)
+
+
 @dataclass
 class _Search:
-    """The elements that are still in the arrays."""
+    """The elements that are still in the arrays. A single number serves for all of them."""
 
     places: Array
     x: Array
-    slope: Array
-    lowest: Array
-    highest: Array
-    within: Array
-    below: Array
-    above: Array
-    last_x: Array
-    last_value: Array
-    missing: Array
+    slope: Any
+    lowest: Any
+    highest: Any
+    within: Any
+    below: Any
+    above: Any
+    last_x: Any = np.nan
+    last_value: Any = np.nan
+    missing: Any = 0
 
     def take(self, at: Array) -> _Search:
-        return _Search(*(values.take(at) for values in vars(self).values()))
+        return _Search(*(values.take(at) if np.ndim(values) else values for values in vars(self).values()))
 
     def learn(self, trial: Trial) -> None:
         """Narrow the bracket, and take the slope from the trial or from the secant."""
-        self.below, self.above = (
-            np.where(trial.value < 0, self.x, self.below),
-            np.where(trial.value >= 0, self.x, self.above),
-        )
+        self.below = np.where(trial.value < 0, self.x, self.below)
+        self.above = np.where(trial.value >= 0, self.x, self.above)
         if trial.slope is not None:
             self.slope = np.where(trial.slope > 0, trial.slope, self.slope)
-            return
-        rise = trial.value - self.last_value
-        secant = np.clip(rise / (self.x - self.last_x), self.slope / _SLOPE_CHANGE, self.slope * _SLOPE_CHANGE)
-        self.slope = np.where(np.isfinite(rise) & (np.abs(rise) >= trial.noise), secant, self.slope)
+        elif np.ndim(self.last_x):
+            rise = trial.value - self.last_value
+            secant = _clipped(rise / (self.x - self.last_x), self.slope / _SLOPE_CHANGE, self.slope * _SLOPE_CHANGE)
+            self.slope = np.where(np.isfinite(rise) & (np.abs(rise) >= trial.noise), secant, self.slope)
 
     def next_x(self, value: Array, longest: float) -> Array:
         """A step along the slope, or to the middle of the bracket if that step would leave it."""
-        ahead = self.x - np.clip(value / self.slope, -longest, longest)
-        is_inside = ((self.below < ahead) & (ahead < self.above)) | (ahead == self.x)
-        ahead = np.where(is_inside, ahead, (self.below + self.above) / 2)
-        is_missing = np.isnan(value)
+        ahead = self.x - _clipped(value / self.slope, -longest, longest)
+        leaves = np.flatnonzero(((ahead <= self.below) | (ahead >= self.above)) & (ahead != self.x))
+        ahead[leaves] = (self.below[leaves] + self.above[leaves]) / 2
+        is_missing = np.isnan(value) & ~np.isnan(self.x)
         if is_missing.any():  # Half way back to the last value, or onwards if there was none yet.
             self.missing = self.missing + is_missing
             back = np.where(np.isnan(self.last_x), self.x + longest / 2, (self.x + self.last_x) / 2)
@@ -91,7 +94,7 @@ class _Search:
             self.last_value = np.where(is_missing, self.last_value, value)
         else:
             self.last_x, self.last_value = self.x, value
-        return np.clip(ahead, self.lowest, self.highest) + 0 * self.x  # One that has ended stays NaN.
+        return _clipped(ahead, self.lowest, self.highest)
 
 
 def rising_roots(
@@ -110,30 +113,23 @@ def rising_roots(
     `bracket` holds x's at which the values are known to be below and above 0. An element that starts at NaN is
     passed over. Where a value `is_dear`, the function is never asked for an element that has ended.
     """
-    count = len(start)
-    given = (
-        np.broadcast_to(np.asarray(one, float), count) for one in (slope, *ends, within, *bracket, np.nan, np.nan, 0)
-    )
-    search = _Search(np.arange(count), np.clip(start, *ends), *given)
-    found = Roots(*np.full((3, count), np.nan))
+    search = _Search(np.arange(len(start)), _clipped(start, *ends), slope, *ends, within, *bracket)
+    found = Roots(*np.full((3, len(start)), np.nan))
     with np.errstate(all="ignore"):
         for _ in range(_STEPS):
-            going = np.flatnonzero(np.isfinite(search.x))
-            if not len(going):
+            is_going = np.isfinite(search.x)
+            going = np.count_nonzero(is_going)
+            if not going:
                 break
-            if len(going) < (1.0 if is_dear else _WORTH_DROPPING) * len(search.x):
-                search = search.take(going)
+            if going < (1.0 if is_dear else _WORTH_DROPPING) * len(search.x):
+                search = search.take(np.flatnonzero(is_going))
             trial = function(search.x, search.places)
             search.learn(trial)
             ahead = search.next_x(trial.value, longest)
-            has_arrived = (np.abs(ahead - search.x) <= search.within) | trial.is_close
-            ended = np.flatnonzero(has_arrived & ~np.isnan(trial.value))
-            places = search.places[ended]
-            found.x[places], found.slope[places], found.above[places] = (
-                ahead[ended],
-                search.slope[ended],
-                search.above[ended],
-            )
+            is_last = (np.abs(ahead - search.x) <= search.within) | trial.is_close
+            ended = np.flatnonzero(is_last & ~np.isnan(trial.value))
+            for whole, values in zip(found, (ahead, search.slope, search.above), strict=True):
+                whole[search.places[ended]] = values[ended] if np.ndim(values) else values
             ahead[ended] = np.nan
             search.x = ahead
     return found

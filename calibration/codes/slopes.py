@@ -40,7 +40,10 @@ def slopes(members: Members, size: Array, betas: Betas, form: Details, method: s
     def differs(upper: Array, above: Array) -> Array:
         return ~(np.abs((above - beta) / (upper - here) - guess) <= _AGREES * np.abs(guess))
 
-    kind, solved = members.values.kind, ~np.isnan(beta) & ~(members.is_plain & (np.abs(beta - form.beta) < _FORM_SERVES))
+    kind, solved = (
+        members.values.kind,
+        ~np.isnan(beta) & ~(members.is_plain & (np.abs(beta - form.beta) < _FORM_SERVES)),
+    )
     with np.errstate(invalid="ignore", divide="ignore"):
         tried = solved & (_sample(kind, beta) | ~(guess > _LEAST_SLOPE))
         upper, above = beside(1, tried)

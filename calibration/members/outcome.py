@@ -73,7 +73,9 @@ class Details:
 
     @classmethod
     def unknown(cls, count: int) -> Details:
-        return cls(np.full(count, np.inf), np.full(count, np.nan), np.full(count, "", object), np.full(count, "", object))
+        return cls(
+            np.full(count, np.inf), np.full(count, np.nan), np.full(count, "", object), np.full(count, "", object)
+        )
 
     def alphas_in_order(self, study: Study) -> dict[str, Array]:
         """The α's in the order of the study."""

@@ -8,6 +8,7 @@ The sum's weights differ from sample to sample, since they hold the model uncert
 result is tabulated at a lattice of the weights' ratios, as the lattice's points come to be needed, and interpolated.
 """
 
+import threading
 from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
@@ -146,6 +147,7 @@ class LargestSum:
         self.error = 0.002 if len(loads) < 4 else 0.004
         """What the tables may add to a β; no scatter of samples shows it."""
         self._place = np.full((self._angles + 1,) * (len(loads) - 1), -1, np.int32)
+        self._lock = threading.Lock()
         self._tables = np.empty((0, len(mesh.normal[mesh.kept])))
 
     def from_normal(self, u: Array, weights: Sequence[Array]) -> Array:
@@ -171,13 +173,14 @@ class LargestSum:
     def _rows(self, nodes: tuple[Array, ...]) -> Array:
         """Where the tables of these lattice points are, once those that are missing have been made."""
         flat = np.ravel_multi_index(np.broadcast_arrays(*nodes), self._place.shape)
-        if len(new := np.unique(np.extract(self._place.take(flat) < 0, flat))):
-            points = zip(*np.unravel_index(new, self._place.shape), strict=True)
-            self._place.put(new, len(self._tables) + np.arange(len(new)))
-            self._tables = np.vstack(
-                [self._tables, *(self._maximum(point).quantiles[self._mesh.kept] for point in points)]
-            )
-        return self._place.take(flat)
+        with self._lock:  # Threads share the tables.
+            new = np.unique(np.extract(self._place.take(flat) < 0, flat))
+            if len(new):
+                points = zip(*np.unravel_index(new, self._place.shape), strict=True)
+                made = [self._maximum(point).quantiles[self._mesh.kept] for point in points]
+                self._place.put(new, len(self._tables) + np.arange(len(new)))
+                self._tables = np.vstack([self._tables, *made])
+            return self._place.take(flat)
 
     def _maximum(self, point: tuple[int, ...]) -> _Table:
         """The largest sum of the loads up to this one, over the next one's period."""

@@ -27,7 +27,7 @@ from calibration.study.variables import Variable
 from calibration.threads import in_threads, slices
 
 Cases: TypeAlias = Mapping[str, ArrayLike] | pd.DataFrame
-_CASES_AT_ONCE = 8_000
+_CASES_AT_ONCE = 25_000
 
 
 def form(problem: Problem | PathLike, cases: Cases, *, design_point: bool = False) -> pd.DataFrame:

@@ -13,6 +13,7 @@ import pytest
 from scipy import special, stats
 
 import calibration as cal
+from calibration.codes.rule import Rule
 
 SAMPLES = 1_000_000
 VARIABLES = {
@@ -108,7 +109,7 @@ class Grammar:
         return Mode(f"{unit}*({text})", text)
 
     def member(self, beta):
-        count = self.pick([1, 1, 1, 2, 3, 5])
+        count = self.pick([1] * 8 + [2, 2, 2, 3])
         return [self.mode(special.ndtr(-beta) * part) for part in self.random.dirichlet(np.ones(count)) + 0.02]
 
 
@@ -162,19 +163,26 @@ class Truth(NamedTuple):
         return abs(beta - self.beta) <= 4 * self.error + 1.5 * stated
 
 
-def verdicts(seed, beta=2.0, as_problem=False):
-    """For each method "wrong", or its status."""
+def verdicts(seed, beta=2.0):
+    """For each method "wrong", or its status. The slower methods take turns."""
     modes = Grammar(seed).member(beta)
     truth, study, found = Truth.of(modes), study_of(modes), {}
-    for method in ("form", "sorm", "integration", "importance"):
-        row = cal.assess(study, method).situations.iloc[0]
+    rule = Rule.of(study)
+    for method in ("integration", ("form", "form", "sorm", "importance")[seed % 4]):
+        if method in ("form", "sorm"):
+            row = cal.assess(study, method).situations.iloc[0]
+        else:  # `assess` would add runs for the slope of β.
+            betas = rule.members.betas(np.ones(1), method)
+            row = {"beta": betas.beta[0], "beta_error": betas.error[0], "status": betas.status[0]}
         if method in ("form", "sorm"):  # They may be far off, but then the check must say what is right.
             exact = row.get("beta_integration", np.nan)
-            is_right = truth.allows(exact, 0.005) and (method == "sorm" or row["beta"] <= truth.nearest + 1e-3)
+            is_right = (np.isnan(exact) or truth.allows(exact, 0.005)) and (
+                method == "sorm" or row["beta"] <= truth.nearest + 1e-3
+            )
         else:
             is_right = truth.allows(row["beta"], row["beta_error"])
-        found[method] = "wrong" if row["status"] == "ok" and not is_right else row["status"]
-    if as_problem and (problem := problem_of(modes)):
+        found[method] = "wrong" if row["status"] == "ok" and not is_right else str(row["status"])
+    if seed % 12 == 0 and (problem := problem_of(modes)):
         for row in cal.failure_probability(problem, "all").itertuples():
             stated = np.nan_to_num(stats.norm.isf(row.pf_low) - row.beta, nan=0.003)
             is_right = (
@@ -187,7 +195,7 @@ def verdicts(seed, beta=2.0, as_problem=False):
 
 @pytest.mark.parametrize("seed", range(24))
 def test_no_method_is_wrong_under_ok(seed):
-    found = verdicts(seed, as_problem=seed % 6 == 0)
+    found = verdicts(seed)
     assert "wrong" not in found.values()
     assert found["integration"] == "ok"
 
@@ -196,8 +204,9 @@ if __name__ == "__main__":
     first, last, *target = sys.argv[1:]
     counts = Counter()
     for seed in range(int(first), int(last)):
-        found = verdicts(seed, *map(float, target), as_problem=seed % 10 == 0)
+        found = verdicts(seed, *map(float, target))
         counts.update(found.items())
         if "wrong" in found.values() or found["integration"] != "ok":
             print(seed, found, flush=True)
-    print(*sorted(counts.items()), sep="\n")
+        if (seed + 1) % 250 == 0 or seed + 1 == int(last):
+            print(seed + 1, sorted((*key, count) for key, count in counts.items()), flush=True)

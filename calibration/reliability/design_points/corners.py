@@ -133,5 +133,10 @@ def _corners(state: LimitState, kinks: Kinks, settings: Array, start: Array, tol
             secant = length * dot(last, last) / dot(last, last - corner.along)
             length = np.where((secant > 0) & corner.is_on_both, np.clip(secant, *_LENGTHS), 1.0)
             u = corner.u + (length - 1) * corner.along
-            cases, u, last, length = cases[going], u[:, going], (corner.along * corner.is_on_both)[:, going], length[going]
+            cases, u, last, length = (
+                cases[going],
+                u[:, going],
+                (corner.along * corner.is_on_both)[:, going],
+                length[going],
+            )
     return ends

@@ -27,7 +27,7 @@ _ON_A_RIDGE = 3e-3  # A case with so small an r is not stuck at a corner.
 _PENALTY = 10.0
 _LEAST_SHARE = 1e-9  # Of a step. A case that gains nothing even by this is stuck.
 _FARTHEST = 37.0  # Beyond it Φ(−u) is too small for a float.
-_CHUNK_VALUES = 36_000  # Keeps the working arrays in the processor's cache.
+_CHUNK_VALUES = 100_000  # With fewer, threads wait for one another; with more, the arrays leave the cache.
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ class _Position:
     def go_back(self, cases: Array, earlier: _Position) -> None:
         self.g = np.array(self.g)  # It may be a read-only view.
         for name, values in vars(self).items():
-            values[..., cases] = getattr(earlier, name)[..., cases]
+            np.copyto(values, getattr(earlier, name), where=cases)
 
 
 @dataclass
@@ -217,9 +217,8 @@ class _Search:
         rise = there.square - here.square + (new_d - d) * (_PENALTY * (new_d + d) - 2 * here.along)
         rejected = ~(rise <= 1e-11) & self.live  # The allowance is for rounding in the last steps.
         if rejected.any():
-            at = np.flatnonzero(rejected)
-            there.go_back(at, here)
-            length[at] = self.length[at]
+            there.go_back(rejected, here)
+            np.copyto(length, self.length, where=rejected)
         self.position, self.length, self.share = there, length, np.where(rejected, 0.4 * self.share, 1.0)
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.reliability.design_points.form import dot
-from calibration.reliability.design_points.survey import Survey, minima, stationary, survey
+from calibration.reliability.design_points.form import design_points, dot
+from calibration.reliability.design_points.survey import Survey, minima, repeated, survey
 from calibration.reliability.estimate import Estimate, Settings
 from calibration.reliability.limit_state import LimitState
 
@@ -38,5 +38,6 @@ def nlp(state: LimitState, settings: Settings) -> Estimate:
             ends[:, i] = program.solve({"scale": scale}, {"u": start})["u"]
         settings.progress((i + 1) / first.shape[1])
     # Whatever Ipopt reports, a point counts only if it is on g = 0 and stationary.
+    checked = design_points(repeated(state, ends.shape[1]), ends, iterations=0)
     others = np.hstack([found.points.u[:, :1], found.boundary[:, :1]])
-    return Survey(minima(state, stationary(state, ends)), others[:, np.argsort(dot(others, others))]).estimate()
+    return Survey(minima(state, checked), others[:, np.argsort(dot(others, others))]).estimate()

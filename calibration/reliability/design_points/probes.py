@@ -22,7 +22,7 @@ _WITHOUT_A_POINT = 5.0  # The β by which probes are placed where FORM found not
 _SHORT = 0.25  # How far short of the tangent plane a probe must lie. Nearer to it, curvature explains a failure.
 _TILT = 0.5  # Towards the first point, for a variable that needs a little help from the others.
 _SAME_WAY = 0.8  # The cosine from which two random probes count as one.
-_VALUES_AT_ONCE = 120_000
+_VALUES_AT_ONCE = 300_000
 _BEYOND_THE_JUMP = 0.3  # Where a load that most periods lack has come, and is no longer next to its least value.
 AT_THE_JUMP = 1e-3
 

@@ -24,7 +24,7 @@ ROUGHLY = 0.03
 """A tolerance at which a run shows where it is going."""
 _SAME_POINT = 5 * ROUGHLY
 _NEARER = 1e-3  # By so much the event must lie nearer than a design point, to throw doubt on it.
-_ON_THE_RAY = 1e-4  # The share of a probe's distance to which the start of the event is found.
+_ON_THE_RAY = 2.0**-9  # The share of a probe's distance to which the start of the event is found.
 _PAST_A_STOP = (1.05, 1.3, 2.0)  # Multiples of the point at which a run stuck, to look for the event at.
 _RUNS_AT_ONCE = 50_000
 
@@ -83,7 +83,7 @@ class Found:
     nearest: DesignPoints
     """NaN for a case that has none, or whose event was seen nearer than any."""
     design_points: Points
-    """All of them. One may come several times."""
+    """All of them, but only roughly if they are not the nearest. One may come several times."""
     unresolved: Points
     """Where the event begins on some rays that led FORM to no design point as near."""
     probed: Points
@@ -164,19 +164,20 @@ def _new_points(
 ) -> _Runs:
     """FORM from each start, with the kinks held as `settings` say.
 
-    Most runs come back to the first point, or end where the real limit state is not, which a rough run shows.
+    A rough run shows that most come back to the first point, end further away, or end where the real limit state is
+    not. Only the others are made exact.
     """
     runs = state.take(starts.cases)
     rough, stopped = local_points(runs, starts.u, ROUGHLY, settings)
     is_new = rough.converged & ~(np.abs(rough.u - first.u[:, starts.cases]).max(axis=0) < _SAME_POINT)
     if settings is not None:
         is_new &= is_on_surface(runs, rough, ROUGHLY) | is_on_surface(runs, rough, ROUGHLY / 30)
-    new = np.flatnonzero(is_new)
-    held = None if settings is None else settings[:, new]
-    fine, stopped[:, new] = local_points(runs.take(new), rough.u[:, new], tolerance, held)
-    if settings is not None:
-        fine = fine.only(is_on_surface(runs.take(new), fine, tolerance))
-    return _Runs(Points(starts.cases[new], fine), Starts(starts.cases, stopped))
+    rough = rough.only(is_new)
+    rivals = np.flatnonzero(is_new & ~(np.abs(rough.beta) > np.abs(first.beta[starts.cases]) + _SAME_POINT))
+    held = None if settings is None else settings[:, rivals]
+    fine, stopped[:, rivals] = local_points(runs.take(rivals), rough.u[:, rivals], tolerance, held)
+    rough.put(rivals, fine if settings is None else fine.only(is_on_surface(runs.take(rivals), fine, tolerance)))
+    return _Runs(Points(starts.cases, rough), Starts(starts.cases, stopped))
 
 
 def _on_sides(

@@ -19,6 +19,7 @@ _RELEVANT = 12.0  # A point whose β² is this much above the nearest one's hold
 MOST_POINTS = 16
 SURVEYED = 3  # In so few dimensions the probes meet every component of a system.
 _CURVATURE_WORK = 100_000_000
+_POLISHING, _NEAR = 30, 0.5  # The iterations and the distance within which a rough point becomes exact.
 _SINGLE = Thoroughness(samples=6_000, restarts=24)
 
 
@@ -62,14 +63,10 @@ def survey(state: LimitState, seen: Array | None = None) -> Survey:
     """A corner does not count as a design point: Φ(−β) can be far from its P_f, and nothing checks that here."""
     found = search_one(state, seen)
     u = found.design_points.points.u
-    smooth = stationary(state, u)
+    smooth = design_points(repeated(state, u.shape[1]), u, iterations=_POLISHING)
+    smooth = smooth.only(np.linalg.norm(smooth.u - u, axis=0) < _NEAR)
     others = np.hstack([u[:, ~smooth.converged], found.unresolved.points.u, found.probed.points.u])
     return Survey(minima(state, smooth), others[:, spread_out(others, 1.0, _SINGLE.restarts)])
-
-
-def stationary(state: LimitState, u: Array) -> DesignPoints:
-    """Those of the points that are on g = 0 and at right angles to it; NaN for the others."""
-    return design_points(repeated(state, u.shape[1]), u, tolerance=1e-4, iterations=0)
 
 
 def spread_out(u: Array, gap: float, count: int) -> Array:

@@ -45,7 +45,9 @@ class Lines:
     def margin(self, t: Array, places: Array | None = None) -> Array:
         """side·g at the distances t: on all the lines, or on those at these places of the flattened lines."""
         if places is None:
-            return self.side * self.state.value(self.feet + self.normal[:, None, :] * t)
+            u = self.normal[:, None, :] * t
+            u += self.feet
+            return self.side * self.state.value(u)
         bundles = places % self.state.cases
         u = self.feet.reshape(len(self.feet), -1).take(places, axis=1) + self.normal.take(bundles, axis=1) * t
         return self.side[bundles] * self.state.take(bundles).value(u)

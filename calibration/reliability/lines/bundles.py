@@ -90,18 +90,25 @@ class Bundles:
 
     def _along(self, points: Array, trial: Array | None, is_scanned: bool) -> Along:
         normal, distance = _own(self.planes, self.plane)
-        across = self.centre[:, :, None] + self.spread[:, :, None] * points
-        feet, squares = np.ascontiguousarray((self.axes @ across).transpose(1, 2, 0)), across * across
-        weight = self.spread.prod(axis=1) * np.exp(0.5 * ((points * points).sum(axis=0) - squares.sum(axis=1))).T
+        feet = np.ascontiguousarray(((self.axes * self.spread[:, None, :]) @ points).transpose(1, 2, 0))
+        if self.centre.any():
+            feet += np.einsum("bij,bj->ib", self.axes, self.centre)[:, None, :]
+        squares = (points * points).sum(axis=0)[:, None]
+        weight = self.spread.prod(axis=1) * np.exp(0.5 * (squares - self._sum_of_squares(points, 1.0)))
         reach = np.sqrt(distance**2 + _REACH)
         begins = np.maximum(self.planes.share_begins(self.plane, feet), -reach)
         lines = Lines(self.state, self.planes.side, feet, normal, begins, reach + 2 * (not is_scanned))
         if is_scanned:
             found = lines.scanned(np.full((1, 1), 0.5) if trial is None else trial[:, None])
         else:
-            guess = distance + np.clip(0.5 * (self.curvature[:, None, :] @ squares)[:, 0].T, -2, 2)
+            guess = distance + np.clip(0.5 * self._sum_of_squares(points, self.curvature), -2, 2)
             found = lines.crossing_once(guess, self.slope, self.within, None if trial is None else trial[:, None])
         return Along(*(weight * values for values in found))
+
+    def _sum_of_squares(self, points: Array, factor: Array | float) -> Array:
+        """Σ factor·(centre + spread·point)² over the axes, as (lines, bundles)."""
+        square, linear = factor * self.spread**2, 2 * factor * self.centre * self.spread
+        return (points * points).T @ square.T + points.T @ linear.T + (factor * self.centre**2).sum(axis=1)
 
     def refitted(self, points: Array, trial: Array) -> Bundles:
         """Centred and spread as the probability that wider lines find, for where one point's curvature misleads."""
