@@ -11,7 +11,7 @@ import numpy as np
 import openturns as ot
 import pandas as pd
 import peer
-from measure import figure, header, in_new_process, timed
+from measure import command, figure, header, in_new_process, timed
 
 import calibration as cal
 
@@ -25,6 +25,8 @@ def eurocode() -> None:
     exact, result = timed(lambda: cal.assess(study, "integration"), 3)
     rows, error = result.situations, result.situations["beta_error"].max()
     figure(f"assess, {len(rows)} situations, by FORM without its check", f"{quick:.3f} s")
+    checked, _ = timed(lambda: cal.assess(study, "form"), 3)
+    figure("  with its check of every situation", f"{checked:.3f} s")
     figure(f"  by integration, with an error of at most {error:.4f}", f"{exact:.3f} s", "about 0.3 s")
     figure("  time over FORM's", f"{exact / quick:.1f} times", "at most 5")
 
@@ -76,8 +78,8 @@ def sized(count: int, method: str, target: str = "") -> tuple[float, float]:
 
 
 def snow(large: bool) -> None:
-    quick, _ = sized(STATIONS, "form")
-    seconds, megabytes = sized(STATIONS, "integration", "under 60 s and 1 GB, aiming at 10 s")
+    quick, _ = sized(STATIONS, "form", "no slower than integration")
+    seconds, megabytes = sized(STATIONS, "integration", "10 s and 1 GB")
     figure("  time over FORM's", f"{seconds / quick:.1f} times")
     if large:
         more_seconds, more_megabytes = sized(10 * STATIONS, "integration")
@@ -85,9 +87,19 @@ def snow(large: bool) -> None:
         figure(f"  time; memory, over those of {STATIONS:,}", growth, "at most 10")
 
 
+def rare_load() -> None:
+    """One member with a `min`, a gamma load that 97 % of periods lack, and four design points."""
+    path = Path(__file__).parents[1] / "tests/cases/engine/slow-size.toml"
+    seconds, _ = timed(lambda: cal.size(path, 3.8, method="integration"), 2)
+    figure("size of a member under a rare load, by integration", f"{seconds:.2f} s", "2 s")
+    seconds, *_ = command("size", path, "--target-beta", 3.8, "--method", "integration")
+    figure("  as a command, with start-up", f"{seconds:.2f} s")
+
+
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--large", action="store_true")
 options = parser.parse_args()
 header("Exact β")
 eurocode()
+rare_load()
 snow(options.large)

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -15,7 +13,7 @@ from calibration.members.methods import ROUGH_INTEGRATION
 from calibration.members.outcome import Details
 from calibration.members.parts import SIZE
 from calibration.progress import Progress, silent
-from calibration.reliability.design_points.inverse import Solution, Unknown, followed, solve_parameter
+from calibration.reliability.design_points.inverse import Unknown, solve_parameter
 from calibration.reliability.design_points.search import Thoroughness
 from calibration.reliability.integration import EXACT_WITHIN
 from calibration.reliability.limit_state import LimitState
@@ -46,8 +44,8 @@ class Required:
 
 def required_sizes(members: Members, target: Array, method: str = "form", progress: Progress = silent) -> Required:
     """Inverse FORM gives a first size, and secant steps of the `method` go on from there."""
-    scale, tolerance = members.scale, _FIRST_TOLERANCE[method]
-    t, slope = _largest_of_layers(members, target, partial(followed, tolerance=tolerance))
+    scale = members.scale
+    t, slope = _by_inverse_form(members, target, _FIRST_TOLERANCE[method])
     t, slope = np.where(np.isnan(t), log_break_even(members), t), np.where(slope > 0, slope, USUAL_SLOPE)
     if method == "integration":
         miss = members.betas(scale.size(t), ROUGH_INTEGRATION).beta - target
@@ -58,8 +56,8 @@ def required_sizes(members: Members, target: Array, method: str = "form", progre
 
 def design_values_at(members: Members, target: Array, tolerance: float) -> tuple[Array, Details]:
     """The sizes by inverse FORM alone, with their design points: for members whose β only rises with the size."""
-    details, thoroughness = Details.unknown(len(members)), Thoroughness(tolerance=tolerance)
-    t, _ = _largest_of_layers(members, target, partial(solve_parameter, thoroughness=thoroughness), details)
+    details = Details.unknown(len(members))
+    t, _ = _by_inverse_form(members, target, tolerance, details)
     return members.scale.size(t), details
 
 
@@ -70,11 +68,8 @@ def log_break_even(members: Members) -> Array:
     return scale.log(np.where(np.isnan(even), scale.upper, even))
 
 
-def _largest_of_layers(
-    members: Members,
-    target: Array,
-    solve: Callable[[LimitState, Unknown, Array], Solution],
-    details: Details | None = None,
+def _by_inverse_form(
+    members: Members, target: Array, tolerance: float, details: Details | None = None
 ) -> tuple[Array, Array]:
     """The largest t that any leading load and mode asks for, and dβ/dt there. `details`, if given, is filled."""
     t, slope = np.full((2, len(members)), np.nan)
@@ -83,9 +78,8 @@ def _largest_of_layers(
         rows, scale = branch.rows, members.scale.take(branch.rows)
         unknown = Unknown(_T, scale.ends, _LONGEST_STEP, raises_beta=True)
         for mode in branch.modes:
-            found = solve(
-                _in_logarithms(mode, scale.offset).setting(_T, np.fmax(start, t)[rows]), unknown, target[rows]
-            )
+            state = _in_logarithms(mode, scale.offset).setting(_T, np.fmax(start, t)[rows])
+            found = solve_parameter(state, unknown, target[rows], Thoroughness(tolerance=tolerance))
             governs = found.points.converged & ~(found.value <= t[rows])
             t[rows[governs]], slope[rows[governs]] = found.value[governs], found.slope[governs]
             if details:

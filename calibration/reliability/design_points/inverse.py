@@ -52,7 +52,7 @@ class Solution(NamedTuple):
         self.points.put(cases[at], other.points.take(at))
 
 
-def followed(
+def _followed(
     state: LimitState, unknown: Unknown, target: Array, tolerance: float, start: Array | None = None
 ) -> Solution:
     """Newton's method on the β of one design point, which each run of FORM starts from. It may not be the nearest."""
@@ -80,7 +80,7 @@ def solve_parameter(state: LimitState, unknown: Unknown, target: Array, thorough
     found, cases = Solution.unknown(state), np.flatnonzero(np.isfinite(target))
     part, u, tolerance = state.take(cases), None, thoroughness.tolerance
     for _ in range(_ROUNDS):
-        one = followed(part, unknown.of_cases(cases), target[cases], tolerance, u)
+        one = _followed(part, unknown.of_cases(cases), target[cases], tolerance, u)
         is_lost = np.isnan(one.value)
         part = part.setting(unknown.name, np.where(is_lost, part.parameters[unknown.name], one.value))
         searched = search(part, thoroughness, np.nan_to_num(one.points.u))

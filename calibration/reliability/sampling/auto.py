@@ -42,7 +42,8 @@ def auto(state: LimitState, settings: Settings) -> Estimate:
 
 def _plain(state: LimitState, settings: Settings) -> Estimate | None:
     """Plain Monte Carlo, if a pilot shows that it can settle."""
-    most = min(settings.samples or _PLAIN_WORK, _PLAIN_WORK // Sampler(state).cost)
+    work = int(_PLAIN_WORK * np.clip(Settings.precision / settings.precision, 1, 5))  # More, for a finer result.
+    most = min(settings.samples or work, work // Sampler(state).cost)
     pilot = monte_carlo(state, replace(settings, samples=max(100, most // 100), seed=settings.seed + 1))
     rare = min(pilot.pf_low, 1 - pilot.pf_high)
     if rare * most * (settings.precision / 1.96) ** 2 <= 1.5:
