@@ -13,8 +13,9 @@ from calibration.dashboard.statistic_sheets import correlations_of, correlations
 from calibration.codes.rule import Rule
 from calibration.errors import located
 from calibration.export import charts, figures
+from calibration.export.results import split_design_point
 from calibration.reliability.estimate import Settings
-from calibration.reliability.methods import METHODS, compare, failure_probability, split_design_point
+from calibration.reliability.methods import METHODS, compare, failure_probability
 from calibration.status import OK
 from calibration.study.documents import to_toml
 from calibration.study.problem import Problem

@@ -23,8 +23,8 @@ def command(
     """β and the failure probability of any limit state."""
     from calibration.cli.console import deliver, progress_bar
     from calibration.errors import located
-    from calibration.export.results import bundle_of
-    from calibration.reliability.methods import failure_probability, split_design_point
+    from calibration.export.results import bundle_of, split_design_point
+    from calibration.reliability.methods import failure_probability
     from calibration.study.documents import load
     from calibration.study.problem import Problem
 

@@ -49,3 +49,14 @@ def save(result: Any, path: PathLike, *, study: Document | PathLike | None = Non
     """
     document = study if study is None or isinstance(study, Document) else read_study(study)
     write(bundle_of(result, document), path, decimal_comma=decimal_comma)
+
+
+def split_design_point(table: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """For reading: the table without the variables' columns, and those as one row for each variable."""
+    names = [column.removeprefix("alpha_") for column in table if column.startswith("alpha_")]
+    rest = table[[column for column in table if not column.startswith(("alpha_", "design_", "factor_"))]]
+    if not names:
+        return rest, pd.DataFrame()
+    row = table.dropna(subset=f"alpha_{names[0]}").iloc[0]
+    values = [(n, row[f"alpha_{n}"], row[f"design_{n}"], row[f"factor_{n}_mean"]) for n in names]
+    return rest, pd.DataFrame(values, columns=["variable", "alpha", "design_value", "factor_mean"])

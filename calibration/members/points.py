@@ -7,14 +7,17 @@ import numpy as np
 
 from calibration.arrays import Array
 from calibration.formula.compose import Composer
+from calibration.formula.expressions import Expression
 from calibration.members.branches import Branch
-from calibration.reliability.design_points.form import dot
-from calibration.reliability.design_points.probes import is_undefined_near
+from calibration.reliability.design_points.form import DesignPoints, dot
 from calibration.reliability.design_points.search import Found, Points, Thoroughness, search
 from calibration.reliability.limit_state import LimitState
+from calibration.threads import slices
 
 _REMOTE = 1.0  # A mode whose failure was seen no nearer than this beyond another's β cannot be the least.
 _ADDS_NOTHING = 2.0  # To P_f, for a mode whose β is this much above another's.
+_USUAL_DISTANCE = 4.0
+_PROBES_AT_ONCE = 300_000
 _FURTHEST = 40.0  # The distance that is given to a mode without a design point, for the slope of its g.
 
 
@@ -63,5 +66,22 @@ def mode_points(branch: Branch, thoroughness: Thoroughness) -> ModePoints:
             seen = state.side() * found.centres.least_distance(count)
             own[np.isnan(own) & (seen > least + _REMOTE)] = np.inf
         near = np.flatnonzero(~(own > least + _ADDS_NOTHING) | np.isinf(own))
-        undefined[near] |= is_undefined_near(state.take(near), found.nearest.take(near), least[near])
+        undefined[near] |= _is_undefined_near(state.take(near), found.nearest.take(near), least[near])
     return ModePoints(states, modes, np.where(undefined, np.nan, beta), undefined)
+
+
+def _is_undefined_near(state: LimitState, points: DesignPoints, otherwise: Array) -> Array:
+    """Whether g has no value at the medians, nearer to them than the design point is, or just beside that point.
+
+    `otherwise` is the distance to look at for a case without a design point.
+    """
+    found = np.isnan(state.value(np.zeros((state.dimension, state.cases))))
+    if isinstance(state.function, Expression) and not state.function.partial:
+        return found
+    axes = np.hstack([np.eye(state.dimension), -np.eye(state.dimension)])[:, :, None]
+    for piece in slices(state.cases, _PROBES_AT_ONCE // axes.size):
+        part, u = state.take(piece), np.nan_to_num(points.u[:, None, piece])
+        distance = np.nan_to_num(np.abs(np.where(points.converged, points.beta, otherwise)[piece]), nan=_USUAL_DISTANCE)
+        for probes in (axes * distance, u + 0.1 * axes):
+            found[piece] |= np.isnan(part.value(probes)).any(axis=0)
+    return found

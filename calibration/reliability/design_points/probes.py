@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.formula.expressions import Expression
 from calibration.reliability.design_points.form import DesignPoints, dot
 from calibration.reliability.limit_state import LimitState
 from calibration.roots import first_true
@@ -153,22 +152,3 @@ def beyond_jump(state: LimitState, first: DesignPoints, jump: Starts, axis: Arra
     foot = jump.u + _BEYOND_THE_JUMP * axis
     failed = foot + np.nan_to_num(first.u[:, jump.cases])
     return Starts(jump.cases, boundary(state.take(jump.cases), np.ones(len(jump.cases)), foot, failed, within=0.01))
-
-
-def is_undefined_near(state: LimitState, points: DesignPoints, otherwise: Array) -> Array:
-    """Whether g has no value at the medians, nearer to them than the design point is, or just beside that point.
-
-    `otherwise` is the distance to look at for a case without a design point.
-    """
-    found = np.isnan(state.value(np.zeros((state.dimension, state.cases))))
-    if isinstance(state.function, Expression) and not state.function.partial:
-        return found
-    axes = np.hstack([np.eye(state.dimension), -np.eye(state.dimension)])[:, :, None]
-    for piece in slices(state.cases, _VALUES_AT_ONCE // axes.size):
-        part, u = state.take(piece), np.nan_to_num(points.u[:, None, piece])
-        distance = np.nan_to_num(
-            np.abs(np.where(points.converged, points.beta, otherwise)[piece]), nan=_WITHOUT_A_POINT
-        )
-        for probes in (axes * distance, u + 0.1 * axes):
-            found[piece] |= np.isnan(part.value(probes)).any(axis=0)
-    return found

@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 
 from calibration.arrays import Array
+from calibration.formula.components import MOST_COMPONENTS, Branches, Group, Tree, components, cut_sets
 from calibration.formula.expressions import Expression
 from calibration.formula.operations import NUMPY, Algebra
 from calibration.formula.parser import Step
 from calibration.reliability.design_points.form import DesignPoints, design_points, dot
 from calibration.reliability.design_points.survey import repeated
 from calibration.reliability.limit_state import LimitState
-from calibration.reliability.sampling.branches import MOST_COMPONENTS, Branches, Group, Tree, components, cut_sets
 from calibration.reliability.sampling.corner import Corner
 from calibration.reliability.sampling.idle import idle_variables
 from calibration.reliability.sampling.sampler import Sampler
