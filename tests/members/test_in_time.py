@@ -157,3 +157,18 @@ def test_rare_loads_that_seldom_meet_have_their_closed_form():
 def test_refusals(limit_state, more, words):
     with pytest.raises(cal.InputError, match=words):
         cal.assess(by_formula(limit_state, {"Q": IMPOSED, "S": SNOW}, **more))
+
+
+def test_a_member_that_buckles_under_its_permanent_load_stays_failed():
+    """The loads that renew are so small that it fails just where G reaches A·f: a closed form in two normals."""
+    normal = {"bias": 1, "cov": 0.1, "distribution": "normal"}
+    small = {"kind": "variable", "bias": 1, "cov": 0.2, "distribution": "gumbel"}
+    column = {"size": "A", "size_range": [0.1, 9], "design": "A - 1.3", "limit_state": "1 - (Q + W)/(1 - G/(A*f))"}
+    given = cal.Study(
+        reference_period=50,
+        variables={"f": normal},
+        loads={"G": normal | {"kind": "permanent"}, "Q": small | {"period": 5}, "W": small | {"period": 1}},
+        members={"column": column},
+        code={"load_combination": "ferry-borges", "situations": [{"member": "column", "G": 1, "Q": 1e-5, "W": 1e-5}]},
+    )
+    assert cal.assess(given, "integration").situations["beta"][0] == pytest.approx(0.3 / np.hypot(0.13, 0.1), abs=0.005)

@@ -70,3 +70,15 @@ def test_an_ok_point_is_on_the_surface_and_a_minimum_along_it(pair, n):
 def test_bad_cases(cases, words):
     with pytest.raises(cal.InputError, match=words):
         cal.form(problem(), cases)
+
+
+@pytest.mark.parametrize("count", [1, 5_000])
+@pytest.mark.parametrize("unit", [10, 1e6])
+def test_the_nearest_mode_whatever_its_unit(count, unit):
+    standard = {"distribution": "normal", "mean": 0, "std": 1}
+    given = cal.Problem(
+        limit_state=f"min(c - X, {unit}*(c - 2 - Y))", variables={"X": standard, "Y": standard}, definitions={"c": 4}
+    )
+    c = np.linspace(4, 6, count)
+    assert cal.form(given, {"c": c})["beta"].tolist() == pytest.approx(c - 2)
+    assert cal.inverse_form(given, "c", c - 2)["c"].tolist() == pytest.approx(c)

@@ -18,9 +18,9 @@ from calibration.roots import Trial, first_true, rising_roots
 
 _LONGEST_STEP = 1.5
 _WILD = 10.0  # A margin of so many slopes, as near a pole, says nothing but its sign.
-_MARKS = 36  # About 0.3 apart at most. A stretch between two is found if g dips towards it.
+_MARKS = 34  # About 0.3 apart at most. A stretch between two is found if g dips towards it.
 _TRIALS = 8
-_ON_A_MARKED_LINE = 2.0**-12  # The share of the gap between two marks to which a crossing is found.
+_ON_A_MARKED_LINE = 2.0**-15  # The share of the gap between two marks to which a crossing is found.
 
 
 class Along(NamedTuple):
@@ -92,11 +92,13 @@ class Lines:
     def scanned(self, trial: Array) -> Along:
         """For lines that may cross any number of times. A point where g is undefined counts as in the event.
 
-        A stretch between two marks is missed if another mode hides its dip. Trial points make up for that.
+        A stretch between two marks is missed if another mode hides its dip. Trial points make up for that. The
+        marks differ from line to line, so that the error of the crossings shows as scatter.
         """
         shape, count = self.begins.shape, self.begins.size
         length = np.maximum(self.ends - self.begins, 0).ravel()
-        t = self.begins.ravel() + length * np.linspace(0, 1, _MARKS)[:, None]
+        shares = np.clip((np.arange(-1, _MARKS + 1)[:, None, None] + trial) / _MARKS, 0, 1)
+        t = (self.begins + shares * length.reshape(shape)).reshape(len(shares), count)
         margin = np.array([self.margin(row.reshape(shape)).ravel() for row in t])
         self._move_into_dips(t, margin)
         begins_in_event = ~(margin[0] > 0)

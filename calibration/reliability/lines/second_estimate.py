@@ -33,6 +33,10 @@ def contradicted(state: LimitState, planes: Planes, integrals: Integrals, sample
         while len(cases):
             p, scatter = _estimate(state.take(cases), planes.take(cases), samples)
             beta, error = integrals.beta[cases], 2 * integrals.error[cases]
+            # Few samples meet a thin band, and then their scatter is no guide. Each weighs about e^(−distance²/2).
+            scatter = np.maximum(
+                scatter, np.sqrt(special.ndtr(-beta) * np.exp(-0.5 * planes.distance[0, cases] ** 2) / samples)
+            )
             allowed = _STANDARD_ERRORS * scatter + error * np.exp(log_density(beta))
             is_suspect = ~(np.abs(beta_of(p) - beta) <= _BY_CHANCE / np.sqrt(samples) + error)
             if samples >= _MOST_SAMPLES:

@@ -42,7 +42,7 @@ def auto(state: LimitState, settings: Settings) -> Estimate:
 
 def _plain(state: LimitState, settings: Settings) -> Estimate | None:
     """Plain Monte Carlo, if a pilot shows that it can settle."""
-    work = int(_PLAIN_WORK * np.clip(Settings.precision / settings.precision, 1, 5))  # More, for a finer result.
+    work = int(_PLAIN_WORK * min(max(Settings.precision / settings.precision, 1), 5))  # More, for a finer result.
     most = min(settings.samples or work, work // Sampler(state).cost)
     pilot = monte_carlo(state, replace(settings, samples=max(100, most // 100), seed=settings.seed + 1))
     rare = min(pilot.pf_low, 1 - pilot.pf_high)
