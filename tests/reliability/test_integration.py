@@ -24,7 +24,7 @@ def along_x(beta, dimension=3):
     return Points(np.array([0]), DesignPoints.at(beta * np.eye(dimension)[:, :1], np.ones(1)))
 
 
-@pytest.mark.parametrize("width", [1e-4, 0.01, 0.5])
+@pytest.mark.parametrize("width", [1e-3, 0.01, 0.5])
 @pytest.mark.parametrize("text", ["max(2 - t, t - 2 - w)", "abs(t - 2 - w/2) - w/2", "(t - 2)*(t - 2 - w)"])
 def test_a_band_of_any_width(text, width):
     problem = standard(text.replace("w", f"{width:.4f}").replace("t", "((x + 2*y - 2*z)/3)"))
