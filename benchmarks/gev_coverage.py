@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from calibration.evidence.gev_fit import GevFit, fit_gev
+from calibration.evidence.records.gev_fit import GevFit, fit_gev
 
 RECORDS = 150
 SHAPES = (-0.2, 0.0, 0.2, 0.4)

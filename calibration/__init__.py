@@ -22,14 +22,14 @@ if TYPE_CHECKING:
     from calibration.codes.recipes.design_values import design_values
     from calibration.codes.recipes.fosm import fosm
     from calibration.codes.recipes.result import Recipe
-    from calibration.codes.sensitivity import rank_inputs, sensitivity
     from calibration.codes.size import size
-    from calibration.codes.vary import vary
+    from calibration.codes.varying.sensitivity import rank_inputs, sensitivity
+    from calibration.codes.varying.vary import vary
     from calibration.evidence.bias import stats
     from calibration.evidence.bootstrap import phi_interval
     from calibration.evidence.combine import combine
-    from calibration.evidence.maxima import annual_maxima
-    from calibration.evidence.propagate import propagate, response_density, sample_points
+    from calibration.evidence.models.propagate import propagate, response_density, sample_points
+    from calibration.evidence.records.maxima import annual_maxima
     from calibration.evidence.samples import Evidence
     from calibration.export.results import save
     from calibration.optimum.curve import cost_curve
@@ -38,12 +38,12 @@ if TYPE_CHECKING:
     from calibration.reliability.batches import form, inverse_form
     from calibration.reliability.methods import failure_probability
     from calibration.report.write import report
-    from calibration.study.adopt import adopt
-    from calibration.study.library import library
+    from calibration.study.editing.adopt import adopt
+    from calibration.study.files.studies import read_study, write_study
+    from calibration.study.library.table import library
     from calibration.study.model import Model
     from calibration.study.problem import Problem
     from calibration.study.study import Study
-    from calibration.study.study_files import read_study, write_study
     from calibration.tables.table_files import read_table
 
 _HOMES = {
@@ -56,14 +56,14 @@ _HOMES = {
     "codes.recipes.design_values": ("design_values",),
     "codes.recipes.fosm": ("fosm",),
     "codes.recipes.result": ("Recipe",),
-    "codes.sensitivity": ("rank_inputs", "sensitivity"),
+    "codes.varying.sensitivity": ("rank_inputs", "sensitivity"),
     "codes.size": ("size",),
-    "codes.vary": ("vary",),
+    "codes.varying.vary": ("vary",),
     "evidence.bias": ("stats",),
     "evidence.bootstrap": ("phi_interval",),
     "evidence.combine": ("combine",),
-    "evidence.maxima": ("annual_maxima",),
-    "evidence.propagate": ("propagate", "response_density", "sample_points"),
+    "evidence.records.maxima": ("annual_maxima",),
+    "evidence.models.propagate": ("propagate", "response_density", "sample_points"),
     "evidence.samples": ("Evidence",),
     "report.write": ("report",),
     "export.results": ("save",),
@@ -72,12 +72,12 @@ _HOMES = {
     "optimum.targets": ("convert_target", "life_cycle_target", "life_safety_target", "tabled_targets"),
     "reliability.batches": ("form", "inverse_form"),
     "reliability.methods": ("failure_probability",),
-    "study.adopt": ("adopt",),
-    "study.library": ("library",),
+    "study.editing.adopt": ("adopt",),
+    "study.library.table": ("library",),
     "study.model": ("Model",),
     "study.problem": ("Problem",),
     "study.study": ("Study",),
-    "study.study_files": ("read_study", "write_study"),
+    "study.files.studies": ("read_study", "write_study"),
     "tables.table_files": ("read_table",),
 }
 

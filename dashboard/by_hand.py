@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from calibration.dashboard.blank import PLACEHOLDER
-from calibration.dashboard.statistic_sheets import SECTIONS, parts_of
+from calibration.dashboard.editor.blank import PLACEHOLDER
+from calibration.dashboard.editor.statistic_sheets import SECTIONS, parts_of
 
-from calibration.study.member_section import LOAD_EFFECT
-from calibration.study.statistics import Statistic
+from calibration.study.sections.members import LOAD_EFFECT
+from calibration.study.sections.statistics import Statistic
 from calibration.study.study import Study
 
 BY_HAND = "Set by hand."

@@ -15,8 +15,8 @@ from urllib.parse import urlencode
 
 import streamlit as st
 import uvicorn
-from calibration.dashboard import whole_edits
 from calibration.dashboard.internals import replace_internal
+from calibration.dashboard.session import whole_edits
 from starlette.middleware import Middleware
 from streamlit import config, net_util
 from streamlit.web.server.server_util import is_url_from_allowed_origins

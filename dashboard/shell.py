@@ -3,21 +3,18 @@
 from collections.abc import Callable
 
 import streamlit as st
-from calibration.dashboard import (
-    compare_page,
-    evidence_page,
-    export_page,
-    fit_page,
-    optimum_page,
-    revisions,
-    size_page,
-    state,
-    studies_page,
-    study_bar,
-    study_page,
-    vary_page,
-)
-from calibration.dashboard.display import STYLE, guarded, notice
+from calibration.dashboard.pages import compare as compare_page
+from calibration.dashboard.pages import evidence as evidence_page
+from calibration.dashboard.pages import export as export_page
+from calibration.dashboard.pages import fit as fit_page
+from calibration.dashboard.pages import optimum as optimum_page
+from calibration.dashboard.pages import size as size_page
+from calibration.dashboard.pages import studies as studies_page
+from calibration.dashboard.pages import study as study_page
+from calibration.dashboard.pages import vary as vary_page
+from calibration.dashboard.session import revisions, state
+from calibration.dashboard.views import study_bar
+from calibration.dashboard.widgets.display import STYLE, guarded, notice
 
 from calibration.errors import InputError
 from calibration.service.store import NotFound, StoreError

@@ -22,7 +22,7 @@ def command(
     from calibration.cli.console import deliver, progress_bar
     from calibration.codes.check import most_telling
     from calibration.service import jobs
-    from calibration.study.study_files import opened
+    from calibration.study.files.studies import opened
 
     with opened(study) as given, progress_bar("Assessing") as progress:
         given, result, bundle = jobs.assess(given, progress, method=method, by=by, table=table, seed=seed)

@@ -16,6 +16,6 @@ def command(
 ) -> None:
     """Serve the dashboard and the routes."""
     from calibration.dashboard.server import serve
-    from calibration.study.study_files import read_study
+    from calibration.study.files.studies import read_study
 
     serve(read_study(study), host, port, open_browser=not no_browser, store_path=store)

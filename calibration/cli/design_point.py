@@ -19,7 +19,7 @@ def command(
     from calibration.cli.console import deliver
     from calibration.progress import silent
     from calibration.service import jobs
-    from calibration.study.study_files import opened
+    from calibration.study.files.studies import opened
 
     with opened(study) as given:
         done = jobs.design_point(

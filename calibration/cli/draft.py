@@ -21,7 +21,7 @@ def command(
     """A table of nominal factors for print (.docx, .xlsx, .tex, .md, .csv)."""
     from calibration.cli.console import deliver, progress_bar
     from calibration.service import jobs
-    from calibration.study.study_files import opened
+    from calibration.study.files.studies import opened
 
     with opened(study) as given, progress_bar("Drafting") as progress:
         _, table, bundle = jobs.draft(

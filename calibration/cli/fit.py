@@ -17,7 +17,7 @@ def command(
     """The best factors for all situations, rounded for print."""
     from calibration.cli.console import deliver, progress_bar
     from calibration.service import jobs
-    from calibration.study.study_files import opened
+    from calibration.study.files.studies import opened
 
     with opened(study) as given, progress_bar("Fitting") as progress:
         _, result, bundle = jobs.fit(given, progress, table=table, method=method)

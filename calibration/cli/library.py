@@ -19,7 +19,7 @@ def command(
     """Sourced statistics, which a study takes with from = "NAME"."""
     from calibration.cli.console import deliver, readable
     from calibration.export.bundle import Bundle
-    from calibration.study.library import library
+    from calibration.study.library.table import library
     from calibration.warned import warnings_of
 
     table = library(" ".join(words or ()))
@@ -36,7 +36,7 @@ def command(
 
 
 def _describe(names: list[str]) -> None:
-    from calibration.study.library_entries import entries
+    from calibration.study.library.entries import entries
 
     width = min(shutil.get_terminal_size().columns, 120) - 1
     for name in names:

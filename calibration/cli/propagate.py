@@ -44,9 +44,9 @@ def command(
     from calibration.cli.writing import adoption
     from calibration.errors import InputError, located
     from calibration.evidence.findings import from_model
-    from calibration.evidence.propagate import propagate, response_density, sample_points
+    from calibration.evidence.models.propagate import propagate, response_density, sample_points
     from calibration.export.results import bundle_of
-    from calibration.study.documents import load
+    from calibration.study.files.documents import load
     from calibration.study.model import Model
 
     if (points and (results or density or into)) or (density and (into or method not in (None, "density"))):

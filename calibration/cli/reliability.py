@@ -25,7 +25,7 @@ def command(
     from calibration.errors import located
     from calibration.export.results import bundle_of, split_design_point
     from calibration.reliability.methods import failure_probability
-    from calibration.study.documents import load
+    from calibration.study.files.documents import load
     from calibration.study.problem import Problem
 
     given = load(Problem, problem)

@@ -23,7 +23,7 @@ def command(
     """How β and the fitted factors respond to the inputs."""
     from calibration.cli.console import deliver, progress_bar
     from calibration.service import jobs
-    from calibration.study.study_files import opened
+    from calibration.study.files.studies import opened
 
     with opened(study) as given, progress_bar("Varying") as progress:
         done = jobs.sensitivity(

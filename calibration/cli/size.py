@@ -21,7 +21,7 @@ def command(
     """The size that reaches a target β, or costs least, beside today's."""
     from calibration.cli.console import deliver, progress_bar
     from calibration.service import jobs
-    from calibration.study.study_files import opened
+    from calibration.study.files.studies import opened
 
     with opened(study) as given, progress_bar("Sizing") as progress:
         _, table, bundle = jobs.size(

@@ -83,11 +83,11 @@ def command(
     from calibration.evidence import findings
     from calibration.evidence.bias import stats
     from calibration.evidence.bootstrap import phi_interval
-    from calibration.evidence.maxima import annual_maxima
+    from calibration.evidence.records.maxima import annual_maxima
     from calibration.export import figures
     from calibration.export.results import bundle_of, data_settings
     from calibration.status import OK
-    from calibration.study.study_files import read_study
+    from calibration.study.files.studies import read_study
     from calibration.warned import warnings_of
 
     if (measured is None) != (predicted is None) or sum(map(bool, (measured, ratio, maxima))) > 1:

@@ -19,7 +19,7 @@ def command(
     """The cost-optimal β and its factors over a grid."""
     from calibration.cli.console import deliver, progress_bar
     from calibration.service import jobs
-    from calibration.study.study_files import opened
+    from calibration.study.files.studies import opened
 
     with opened(study) as given, progress_bar("Sweeping") as progress:
         _, table, bundle = jobs.sweep(given, progress, solver=solver, no_beta_achieved=no_beta_achieved)

@@ -29,7 +29,7 @@ def _run(name: str, options: dict[str, Any]) -> None:
     from calibration.errors import InputError
     from calibration.export.results import bundle_of
     from calibration.optimum import targets
-    from calibration.study.study_files import read_study
+    from calibration.study.files.studies import read_study
 
     output, decimal_comma, study = (options.pop(key) for key in ("output", "decimal_comma", "study"))
     if study:

@@ -22,7 +22,7 @@ def command(
     """A job for every combination of the values in the study's [vary]."""
     from calibration.cli.console import deliver, progress_bar
     from calibration.service import jobs
-    from calibration.study.study_files import opened
+    from calibration.study.files.studies import opened
 
     with opened(study) as given, progress_bar("Varying") as progress:
         _, result, bundle = jobs.vary(given, progress, job=job, table=table, method=method)

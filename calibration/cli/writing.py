@@ -7,7 +7,7 @@ from calibration.disk import check_writable
 from calibration.errors import InputError, located
 from calibration.export.charts import Chart, image
 from calibration.export.formats import format_of
-from calibration.study.adopt import Finding, adopted
+from calibration.study.editing.adopt import Finding, adopted
 
 
 def adoption(into: str | None, key: str | None, finding: Callable[[], Finding]) -> Pending | None:

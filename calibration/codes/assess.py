@@ -22,9 +22,9 @@ from calibration.optimum.costs import implied_ratio
 from calibration.probability.normal import log_density, pf_of
 from calibration.progress import Progress, silent
 from calibration.status import NOT_CONVERGED, OK
-from calibration.study.section import as_list
-from calibration.study.study_files import StudyLike, opened
-from calibration.study.sweep_section import USUAL_ALPHA_S, values_of
+from calibration.study.files.studies import StudyLike, opened
+from calibration.study.sections.base import as_list
+from calibration.study.sections.sweep import USUAL_ALPHA_S, values_of
 from calibration.tables.table import Table
 
 

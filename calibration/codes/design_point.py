@@ -13,17 +13,17 @@ import pandas as pd
 
 from calibration.arrays import Array
 from calibration.codes.check import Check
-from calibration.codes.objectives import in_study_period
+from calibration.codes.fitting.objectives import in_study_period
 from calibration.codes.recipes.sides import IDLE, sides
 from calibration.codes.rule import Rule
 from calibration.members.members import Members
 from calibration.members.parts import RESISTANCE, model_of
 from calibration.members.required import required_sizes
 from calibration.status import NO_DESIGN, NOT_CONVERGED, OK
-from calibration.study.member_section import LOAD_EFFECT
-from calibration.study.statistics import product_moments
+from calibration.study.files.studies import StudyLike, opened
+from calibration.study.sections.members import LOAD_EFFECT
+from calibration.study.sections.statistics import product_moments
 from calibration.study.study import Study
-from calibration.study.study_files import StudyLike, opened
 from calibration.warned import with_warnings
 
 _SHORT = 0.01  # In β: the least miss of the target that is told, as in the check of FORM.

@@ -19,11 +19,11 @@ from calibration.optimum.sweep import central_choice, shortfall_warnings, sweep
 from calibration.progress import Progress, silent
 from calibration.status import NO_DESIGN, NOT_CONVERGED, OK
 from calibration.study import oversights
-from calibration.study.code_section import USUAL_STEP
-from calibration.study.draft_section import Draft
-from calibration.study.member_section import names_in
+from calibration.study.files.studies import StudyLike, opened
+from calibration.study.sections.code import USUAL_STEP
+from calibration.study.sections.draft import Draft
+from calibration.study.sections.members import names_in
 from calibration.study.study import Study
-from calibration.study.study_files import StudyLike, opened
 from calibration.warned import with_warnings
 
 

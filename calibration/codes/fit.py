@@ -9,20 +9,20 @@ import pandas as pd
 
 from calibration.arrays import Array
 from calibration.codes.check import APPROXIMATE, Check
-from calibration.codes.landscape import FreeFactors
-from calibration.codes.objectives import Objective
+from calibration.codes.fitting.landscape import FreeFactors
+from calibration.codes.fitting.objectives import Objective
+from calibration.codes.fitting.task import Stopped, Task, Trial
+from calibration.codes.fitting.uniqueness import check_structure
 from calibration.codes.remarks import on_results, under
 from calibration.codes.rule import Rule
 from calibration.codes.summary import set_summary
-from calibration.codes.task import Stopped, Task, Trial
-from calibration.codes.uniqueness import check_structure
 from calibration.errors import InputError, located
 from calibration.members.outcome import Betas
 from calibration.progress import Progress, silent
 from calibration.status import OK
-from calibration.study.code_section import Fit
+from calibration.study.files.studies import StudyLike, opened
+from calibration.study.sections.code import Fit
 from calibration.study.study import Study
-from calibration.study.study_files import StudyLike, opened
 
 SETS = ("current", "optimal", "rounded")
 _BOUNDS = ("lower bound", "upper bound")
@@ -93,7 +93,7 @@ def compare_sets(rule: Rule, sets: Mapping[str, Mapping[str, float]]) -> tuple[p
 
 def fit(study: StudyLike, *, progress: Progress = silent, **changes: Any) -> Calibration:
     """Fit and round the free factors. `changes` replace keys of the study's `[fit]`."""
-    from calibration.codes.fit_search import best_sets  # Pyomo and Ipopt take a second to load.
+    from calibration.codes.fitting.search import best_sets  # Pyomo and Ipopt take a second to load.
 
     with opened(study) as study:
         task, today = _task(with_fit(study, changes))

@@ -7,8 +7,8 @@ from calibration.arrays import Array
 from calibration.codes.rule import Rule
 from calibration.optimum.cells import Cells
 from calibration.optimum.costs import implied_cost_ratio
+from calibration.study.sections.sweep import values_of
 from calibration.study.study import Study
-from calibration.study.sweep_section import values_of
 
 
 def todays_betas(study: Study, resistance: str, ratios: Array) -> Array:

@@ -20,11 +20,11 @@ from calibration.members.values import Values
 from calibration.optimum.cells import nominal_ratio
 from calibration.spelling import quoted, unknown
 from calibration.study import oversights
-from calibration.study.code_section import Code
-from calibration.study.member_section import DESIGN_EFFECT, EFFECT, names_in
-from calibration.study.situations import Situations
+from calibration.study.sections.code import Code
+from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, names_in
+from calibration.study.sections.sweep import values_of
+from calibration.study.situations.table import Situations
 from calibration.study.study import Study
-from calibration.study.sweep_section import values_of
 
 
 def situations(study: Study) -> Situations:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from calibration.arrays import Array
 from calibration.codes.check import APPROXIMATE, Check
-from calibration.codes.objectives import in_study_period
+from calibration.codes.fitting.objectives import in_study_period
 from calibration.codes.remarks import LOWER_END, UPPER_END, about, on_relief, on_results, on_solving, under
 from calibration.codes.rule import Rule
 from calibration.errors import InputError, check_positive
@@ -16,7 +16,7 @@ from calibration.members.required import Required, required_sizes
 from calibration.probability.normal import pf_of
 from calibration.progress import Progress, part, silent
 from calibration.status import NO_DESIGN, NO_OPTIMUM, NOT_CONVERGED, OK
-from calibration.study.study_files import StudyLike, opened
+from calibration.study.files.studies import StudyLike, opened
 from calibration.warned import with_warnings
 
 _SITUATIONS_AT_ONCE = 10_000

@@ -13,7 +13,7 @@ from calibration.evidence.samples import Evidence
 from calibration.evidence.trends import trend_warnings, trend_with
 from calibration.spelling import choose
 from calibration.status import OK, UNDEFINED
-from calibration.study.section import as_list
+from calibration.study.sections.base import as_list
 from calibration.tables.sample import group_labels, outliers, ratios, unit_warnings
 from calibration.tables.table_files import Data
 

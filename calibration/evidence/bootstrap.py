@@ -11,15 +11,15 @@ import pandas as pd
 from scipy import special
 
 from calibration.arrays import Array
-from calibration.codes.objectives import Objective, in_study_period
+from calibration.codes.fitting.objectives import Objective, in_study_period
 from calibration.codes.rule import Rule
 from calibration.codes.summary import weighted_means
 from calibration.errors import InputError
 from calibration.status import NOT_CONVERGED, OK
 from calibration.study import oversights
-from calibration.study.adopt import Finding, adoption_warnings, place_of, with_statistic
+from calibration.study.editing.adopt import Finding, adoption_warnings, place_of, with_statistic
+from calibration.study.files.studies import StudyLike, opened
 from calibration.study.study import Study
-from calibration.study.study_files import StudyLike, opened
 from calibration.tables.sample import ratios
 from calibration.tables.table_files import Data
 from calibration.warned import with_warnings

@@ -4,7 +4,7 @@ import pandas as pd
 
 from calibration.errors import InputError, located
 from calibration.status import OK
-from calibration.study.statistics import Statistic, product_moments
+from calibration.study.sections.statistics import Statistic, product_moments
 
 Pair = tuple[float, float] | None
 

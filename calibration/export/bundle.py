@@ -10,8 +10,8 @@ import pandas as pd
 
 from calibration.spelling import spelt_out
 from calibration.status import OK
-from calibration.study.documents import fingerprint, plain
-from calibration.study.section import Document
+from calibration.study.files.documents import fingerprint, plain
+from calibration.study.sections.base import Document
 from calibration.version import __version__
 
 

@@ -9,7 +9,7 @@ from calibration.codes.rule import Rule
 from calibration.codes.summary import weighted_means
 from calibration.export import charts
 from calibration.export.charts import Chart
-from calibration.study.sweep_section import RECOMMENDED_COST_RATIOS
+from calibration.study.sections.sweep import RECOMMENDED_COST_RATIOS
 
 BETA = "Reliability index β"
 _TITLES = {"cost_ratio": "Cost ratio g/k", "alpha_s": "Separation factor of the load"}

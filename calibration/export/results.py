@@ -13,8 +13,8 @@ from calibration.examples import find
 from calibration.export.bundle import Bundle
 from calibration.export.formats import write
 from calibration.spelling import choose
-from calibration.study.section import Document
-from calibration.study.study_files import read_study
+from calibration.study.files.studies import read_study
+from calibration.study.sections.base import Document
 from calibration.warned import warnings_of
 
 

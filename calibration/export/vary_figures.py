@@ -11,7 +11,7 @@ from calibration.export.charts import Chart
 from calibration.export.figures import with_note
 from calibration.export.typeset import legible, symbol, to_plain
 from calibration.status import OK
-from calibration.study.vary_section import value_text
+from calibration.study.sections.vary import value_text
 
 TABLES = {"fit": ("factors", "summary"), "assess": ("situations", "summary"), "sweep": ("results",)}
 """Those of each job that `responses` needs."""

@@ -14,7 +14,7 @@ from calibration.formula.expressions import Expression
 from calibration.members.kind import ON_ARRAYS, Arithmetic, Design, Factors, Kind
 from calibration.members.parts import Parts
 from calibration.members.sizing import Checks
-from calibration.study.member_section import DESIGN_EFFECT, EFFECT, Member, MemberFormulas, names_in
+from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, Member, MemberFormulas, names_in
 
 _SECANT = 1e-3  # Of the size, to each side.
 _FURTHEST = 10  # How many times its own size a check that does not rise with the size can ask for.

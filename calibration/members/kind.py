@@ -15,7 +15,7 @@ from calibration.formula.expressions import Expression
 from calibration.formula.operations import NUMPY, Algebra
 from calibration.members.parts import Parts, marginals_by_role, model_of
 from calibration.members.values import Values
-from calibration.study.member_section import EFFECT, LOAD_EFFECT
+from calibration.study.sections.members import EFFECT, LOAD_EFFECT
 
 Factors = Mapping[str, Any]
 """Numbers; or arrays of the shape (sets, 1), which give one row of results for each set; or a solver's symbols."""

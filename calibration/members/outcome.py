@@ -12,7 +12,7 @@ from calibration.members.parts import RESISTANCE, SIZE, model_of
 from calibration.reliability.design_points.form import DesignPoints, beta_slope, sensitivities
 from calibration.reliability.limit_state import LimitState
 from calibration.status import IMPRECISE, NO_DESIGN, NOT_CONVERGED, OK, UNDEFINED
-from calibration.study.member_section import LOAD_EFFECT
+from calibration.study.sections.members import LOAD_EFFECT
 from calibration.study.study import Study
 
 

@@ -11,8 +11,8 @@ from calibration.arrays import Array
 from calibration.formula.compose import Composer, Term
 from calibration.members.values import Values
 from calibration.probability.marginal import Distribution
-from calibration.study.member_section import LOAD_EFFECT
-from calibration.study.statistics import Load, Resistance
+from calibration.study.sections.members import LOAD_EFFECT
+from calibration.study.sections.statistics import Load, Resistance
 from calibration.study.study import Study
 
 SIZE = "the size"

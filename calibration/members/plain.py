@@ -13,8 +13,8 @@ from calibration.errors import InputError
 from calibration.formula.expressions import Expression
 from calibration.members.kind import ON_ARRAYS, Arithmetic, Design, Factors, Kind
 from calibration.members.parts import RESISTANCE, Parts, model_of
-from calibration.study.member_section import EFFECT
-from calibration.study.statistics import product_moments
+from calibration.study.sections.members import EFFECT
+from calibration.study.sections.statistics import product_moments
 
 
 class PlainResistance(Kind):

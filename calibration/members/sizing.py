@@ -16,7 +16,7 @@ import numpy as np
 from calibration.arrays import Array
 from calibration.formula.expressions import Expression
 from calibration.members.kind import Design
-from calibration.study.member_section import names_in
+from calibration.study.sections.members import names_in
 
 _MEMBERS_AT_ONCE = 20_000
 _SIZES_AT_ONCE = 8

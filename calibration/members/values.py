@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from calibration.arrays import Array
-from calibration.study.columns import StatisticColumn
-from calibration.study.row_statistics import Columns, alike_rows, changes_in
-from calibration.study.situations import Situations
+from calibration.study.situations.columns import StatisticColumn
+from calibration.study.situations.row_statistics import Columns, alike_rows, changes_in
+from calibration.study.situations.table import Situations
 from calibration.study.study import Study
 
 

@@ -19,9 +19,9 @@ from calibration.members.members import Members
 from calibration.members.required import design_values_at
 from calibration.optimum.transforms import SECOND_MOMENT, Factors, Scatter, Transform
 from calibration.probability.marginal import Distribution
-from calibration.study.statistics import Statistic, product_moments
+from calibration.study.sections.statistics import Statistic, product_moments
+from calibration.study.sections.sweep import HIGHEST_BETA, Sweep
 from calibration.study.study import Study
-from calibration.study.sweep_section import HIGHEST_BETA, Sweep
 
 
 def swept_biases(study: Study) -> tuple[float, float]:

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from calibration.errors import located
-from calibration.study.study import Study
-from calibration.study.sweep_section import (
+from calibration.study.sections.sweep import (
     TRANSFORMS,
     USUAL_ALPHA_S,
     USUAL_COST_RATIO,
@@ -16,6 +15,7 @@ from calibration.study.sweep_section import (
     Grid,
     values_of,
 )
+from calibration.study.study import Study
 
 _AIMS = ("cost_ratio", "target_beta")
 

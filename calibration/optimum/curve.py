@@ -12,9 +12,9 @@ from calibration.optimum.cells import Cells
 from calibration.optimum.costs import closed_form, cost_parts
 from calibration.optimum.sweep import with_sweep
 from calibration.status import NO_DESIGN, NOT_CONVERGED, OK
+from calibration.study.files.studies import StudyLike, opened
+from calibration.study.sections.sweep import values_of
 from calibration.study.study import Study
-from calibration.study.study_files import StudyLike, opened
-from calibration.study.sweep_section import values_of
 
 
 def cost_curve(

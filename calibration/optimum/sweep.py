@@ -27,9 +27,9 @@ from calibration.progress import Progress, part, silent
 from calibration.spelling import choose
 from calibration.status import NO_DESIGN, NOT_CONVERGED, OK
 from calibration.study import oversights
+from calibration.study.files.studies import StudyLike, opened
+from calibration.study.sections.sweep import Sweep, values_of
 from calibration.study.study import Study
-from calibration.study.study_files import StudyLike, opened
-from calibration.study.sweep_section import Sweep, values_of
 from calibration.warned import with_warnings
 
 _CHUNK = 10_000

@@ -13,7 +13,7 @@ from calibration.errors import InputError, check_positive, located
 from calibration.probability.normal import convert_period, pf_of
 from calibration.spelling import choose
 from calibration.status import EDGE_OF_SEARCH, OK
-from calibration.study.section import plausible_cov
+from calibration.study.sections.base import plausible_cov
 from calibration.warned import with_warnings
 
 _JCSS = {"costly": (3.1, 3.3, 3.7), "normal": (3.7, 4.2, 4.4), "cheap": (4.2, 4.4, 4.7)}

@@ -17,7 +17,7 @@ from calibration.reliability.limit_state import LimitState
 from calibration.reliability.methods import point_columns
 from calibration.spelling import unknown as unknown_word
 from calibration.status import NOT_CONVERGED, OK
-from calibration.study.documents import load
+from calibration.study.files.documents import load
 from calibration.study.problem import Problem
 from calibration.study.problem_cases import Cases, case_columns, joint_of_cases
 from calibration.threads import in_threads, slices

@@ -27,7 +27,7 @@ from calibration.reliability.sampling.monte_carlo import monte_carlo
 from calibration.reliability.sampling.subset import subset
 from calibration.spelling import choose
 from calibration.status import NOT_APPLICABLE
-from calibration.study.documents import load
+from calibration.study.files.documents import load
 from calibration.study.problem import Problem
 
 

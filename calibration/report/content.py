@@ -9,17 +9,17 @@ import pandas as pd
 from calibration.export.charts import CANNOT_DRAW, can_draw
 from calibration.export.typeset import runs
 from calibration.progress import Progress
-from calibration.report.annexes import provenance, the_study
-from calibration.report.basis import basis
 from calibration.report.blocks import Block, Contents, Figure, Heading, PageBreak, Paragraph
-from calibration.report.by_load_ratio import chosen_case, grid_annex
 from calibration.report.cautions import Cautions
-from calibration.report.clause import draft_clause
-from calibration.report.method import method
-from calibration.report.outcome import check_annex, on_the_code
 from calibration.report.results import Results
-from calibration.report.sensitivity import sensitivity
-from calibration.report.summary import page_one
+from calibration.report.sections.annexes import provenance, the_study
+from calibration.report.sections.basis import basis
+from calibration.report.sections.by_load_ratio import chosen_case, grid_annex
+from calibration.report.sections.clause import draft_clause
+from calibration.report.sections.method import method
+from calibration.report.sections.outcome import check_annex, on_the_code
+from calibration.report.sections.sensitivity import sensitivity
+from calibration.report.sections.summary import page_one
 from calibration.status import OK
 from calibration.study.study import Study
 

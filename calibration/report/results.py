@@ -13,16 +13,16 @@ from calibration.codes.check import APPROXIMATE, Check
 from calibration.codes.draft import comes_from_fit, draft, from_fit, step_of, with_step
 from calibration.codes.fit import Calibration, fit
 from calibration.codes.rule import Rule
-from calibration.codes.sensitivity import inputs, rank_inputs
-from calibration.codes.vary import job_for, vary_tables
-from calibration.codes.vary_jobs import jobs_of
+from calibration.codes.varying.jobs import jobs_of
+from calibration.codes.varying.sensitivity import inputs, rank_inputs
+from calibration.codes.varying.vary import job_for, vary_tables
 from calibration.export.figures import method_name
 from calibration.export.vary_figures import TABLES
 from calibration.optimum.choice import rows_with_choice
 from calibration.optimum.sweep import central_cell, central_choice, sweep
 from calibration.progress import Progress, part
 from calibration.status import OK
-from calibration.study.draft_section import Draft
+from calibration.study.sections.draft import Draft
 from calibration.study.study import Study
 
 CHANGE = 0.1

@@ -9,10 +9,10 @@ from calibration.export.formats import format_of
 from calibration.progress import Progress, silent
 from calibration.report.blocks import Block
 from calibration.report.content import Content
-from calibration.report.html import html_report
-from calibration.report.pdf import pdf_report, pdf_warnings
-from calibration.report.word import word_report, word_warnings
-from calibration.study.study_files import StudyLike, opened
+from calibration.report.formats.html import html_report
+from calibration.report.formats.pdf import pdf_report, pdf_warnings
+from calibration.report.formats.word import word_report, word_warnings
+from calibration.study.files.studies import StudyLike, opened
 
 
 @dataclass(frozen=True)

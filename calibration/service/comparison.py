@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from calibration.study.documents import plain
-from calibration.study.situations import Situations
+from calibration.study.files.documents import plain
+from calibration.study.situations.table import Situations
 from calibration.study.study import Study
 
 _ABSENT = "—"

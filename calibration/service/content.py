@@ -9,10 +9,10 @@ from functools import cached_property
 from typing import Any, Self
 
 from calibration import limits
-from calibration.study.documents import to_toml, toml_value
-from calibration.study.situations import Situations
+from calibration.study.files.documents import to_toml, toml_value
+from calibration.study.files.studies import uploaded_study
+from calibration.study.situations.table import Situations
 from calibration.study.study import Study
-from calibration.study.study_files import uploaded_study
 from calibration.warned import with_warnings
 
 _FILE_NAME = "study.toml"

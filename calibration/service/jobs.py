@@ -11,8 +11,8 @@ from calibration.errors import InputError
 from calibration.export.bundle import Bundle
 from calibration.export.results import bundle_of
 from calibration.progress import Progress
+from calibration.study.sections.sweep import Range
 from calibration.study.study import Study
-from calibration.study.sweep_section import Range
 
 
 class Done(NamedTuple):
@@ -96,7 +96,7 @@ def sensitivity(
     change: float = 0.1,
     method: str | None = None,
 ) -> Done:
-    from calibration.codes.sensitivity import rank_inputs, sensitivity
+    from calibration.codes.varying.sensitivity import rank_inputs, sensitivity
 
     if vary and start is not None and stop is not None:
         values = Range(start=start, stop=stop, count=count).values()
@@ -140,7 +140,7 @@ def design_point(
 def vary(
     study: Study, progress: Progress, *, job: str | None = None, table: str | None = None, method: str | None = None
 ) -> Done:
-    from calibration.codes.vary import job_for, vary
+    from calibration.codes.varying.vary import job_for, vary
 
     job = job_for(study, job)
     result = vary(study, job, table=table, method=method, progress=progress)

@@ -10,14 +10,14 @@ import pandas as pd
 
 from calibration.errors import InputError, located
 from calibration.spelling import fold, unknown
-from calibration.study.code_section import Fit
-from calibration.study.columns import MEMBER
 from calibration.study.inputs import inputs_named
-from calibration.study.member_section import DESIGN_EFFECT, EFFECT, LOAD_EFFECT
-from calibration.study.row_statistics import faults
-from calibration.study.situations import KEYS, Situations
-from calibration.study.sweep_section import Sweep
-from calibration.study.vary_section import check_grid
+from calibration.study.sections.code import Fit
+from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, LOAD_EFFECT
+from calibration.study.sections.sweep import Sweep
+from calibration.study.sections.vary import check_grid
+from calibration.study.situations.columns import MEMBER
+from calibration.study.situations.row_statistics import faults
+from calibration.study.situations.table import KEYS, Situations
 
 if TYPE_CHECKING:
     from calibration.study.study import Study

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from calibration.errors import InputError
 from calibration.probability.distributions import DISTRIBUTIONS
 from calibration.spelling import unknown
-from calibration.study.code_section import FERRY_BORGES, METHODS, OBJECTIVES, TURKSTRA, Fit
-from calibration.study.statistics import Statistic
-from calibration.study.sweep_section import COSTS, TRANSFORMS, Sweep
+from calibration.study.sections.code import FERRY_BORGES, METHODS, OBJECTIVES, TURKSTRA, Fit
+from calibration.study.sections.statistics import Statistic
+from calibration.study.sections.sweep import COSTS, TRANSFORMS, Sweep
 
 if TYPE_CHECKING:
     from calibration.study.study import Study

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from calibration.probability.truncation import Truncated
-from calibration.study.library_use import reference
-from calibration.study.member_section import LOAD_EFFECT
-from calibration.study.statistics import Load, MemberVariable, Statistic
+from calibration.study.library.use import reference
+from calibration.study.sections.members import LOAD_EFFECT
+from calibration.study.sections.statistics import Load, MemberVariable, Statistic
 from calibration.study.study import Study
 
 _ALWAYS = ("variable", "role", "distribution", "bias", "cov", "fractile", "lower", "upper", "source")

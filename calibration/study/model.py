@@ -9,7 +9,7 @@ from calibration import limits
 from calibration.arrays import Array
 from calibration.errors import InputError, located
 from calibration.formula.functions import PythonFunction
-from calibration.study.variables import Formula, RandomInputs
+from calibration.study.sections.variables import Formula, RandomInputs
 
 Responses = Callable[[Mapping[str, Any]], dict[str, Array]]
 

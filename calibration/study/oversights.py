@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from calibration.formula.poles import denominators, has_poles
-from calibration.study.library_use import doubts
-from calibration.study.member_section import DESIGN_EFFECT, EFFECT, names_in
+from calibration.study.library.use import doubts
 from calibration.study.ranges import ranges_of
-from calibration.study.situations import Situations
+from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, names_in
+from calibration.study.situations.table import Situations
 from calibration.study.study import Study
 
 

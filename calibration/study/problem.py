@@ -8,7 +8,7 @@ from pydantic import model_validator
 from calibration.errors import InputError, located
 from calibration.formula.expressions import Expression
 from calibration.formula.functions import PythonFunction
-from calibration.study.variables import Formula, RandomInputs
+from calibration.study.sections.variables import Formula, RandomInputs
 
 
 class Problem(RandomInputs):

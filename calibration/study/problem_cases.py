@@ -13,8 +13,8 @@ from calibration.probability.dependence import Joint
 from calibration.probability.distributions import distribution
 from calibration.spelling import unknown as unknown_word
 from calibration.study.problem import Problem
-from calibration.study.section import plausible_cov
-from calibration.study.variables import Variable
+from calibration.study.sections.base import plausible_cov
+from calibration.study.sections.variables import Variable
 
 Cases: TypeAlias = Mapping[str, ArrayLike] | pd.DataFrame
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from calibration.arrays import Array
 from calibration.formula.intervals import Interval, bounds
-from calibration.study.member_section import DESIGN_EFFECT, EFFECT
+from calibration.study.sections.members import DESIGN_EFFECT, EFFECT
 
 if TYPE_CHECKING:
     from calibration.study.study import Study

@@ -16,19 +16,26 @@ from calibration.formula.parser import names_in_text
 from calibration.probability.marginal import Distribution
 from calibration.spelling import choose
 from calibration.study import consistency
-from calibration.study.code_section import FERRY_BORGES, METHODS, Code, Fit
-from calibration.study.columns import StatisticColumn, Vocabulary
-from calibration.study.draft_section import Draft
-from calibration.study.member_section import DESIGN_EFFECT, EFFECT, LOAD_EFFECT, Member, MemberFormulas, names_in
 from calibration.study.ranges import ranges_of
-from calibration.study.report_section import Report
-from calibration.study.row_statistics import Columns
-from calibration.study.section import Document, Positive, Symbol
-from calibration.study.situations import KEYS, Situations, header_words, inline_table, situations_of
-from calibration.study.statistics import Load, MemberVariable, ModelUncertainty, Resistance, Statistic, product_moments
-from calibration.study.sweep_section import Sweep
-from calibration.study.variables import Correlation, check_correlations
-from calibration.study.vary_section import Vary
+from calibration.study.sections.base import Document, Positive, Symbol
+from calibration.study.sections.code import FERRY_BORGES, METHODS, Code, Fit
+from calibration.study.sections.draft import Draft
+from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, LOAD_EFFECT, Member, MemberFormulas, names_in
+from calibration.study.sections.report import Report
+from calibration.study.sections.statistics import (
+    Load,
+    MemberVariable,
+    ModelUncertainty,
+    Resistance,
+    Statistic,
+    product_moments,
+)
+from calibration.study.sections.sweep import Sweep
+from calibration.study.sections.variables import Correlation, check_correlations
+from calibration.study.sections.vary import Vary
+from calibration.study.situations.columns import StatisticColumn, Vocabulary
+from calibration.study.situations.row_statistics import Columns
+from calibration.study.situations.table import KEYS, Situations, header_words, inline_table, situations_of
 from calibration.tables.table import Table
 from calibration.tables.table_files import table_of
 

@@ -3,7 +3,7 @@
 import pytest
 
 import calibration as cal
-from calibration.codes import fit_search
+from calibration.codes.fitting import search as fit_search
 
 
 def assert_in_the_lower_hollow(result):

@@ -9,9 +9,9 @@ import pytest
 from scipy import optimize, stats
 
 import calibration as cal
-from calibration.codes.vary import vary_tables
+from calibration.codes.varying.vary import vary_tables
 from calibration.export import vary_figures
-from calibration.study.documents import fingerprint, plain
+from calibration.study.files.documents import fingerprint, plain
 
 STUDY = """format_version = 1
 [resistances.R]

@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 SCRIPT = """
 from calibration.dashboard import {page}
-from calibration.dashboard.display import guarded
+from calibration.dashboard.widgets.display import guarded
 with guarded():
     {page}.show()
 """

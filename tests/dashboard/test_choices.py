@@ -18,7 +18,7 @@ from calibration.optimum.sweep import central_cell, quick_sweep, with_sweep
 from calibration.progress import silent
 from calibration.report.blocks import Table
 from calibration.report.content import Content
-from calibration.study.study_files import study_bytes
+from calibration.study.files.studies import study_bytes
 from calibration.warned import warnings_of
 
 
@@ -92,7 +92,7 @@ def test_one_step_serves_the_fit_and_the_draft(bridge, page, key):
 def test_a_table_too_long_for_excel_says_so_before_the_click():
     app = AppTest.from_string("""
 import pandas as pd
-from calibration.dashboard.display import downloads
+from calibration.dashboard.widgets.display import downloads
 from calibration.export.bundle import Bundle
 downloads(Bundle({"results": pd.DataFrame({"x": range(1_048_576)})}), "sweep", (".csv", ".xlsx"), False)
 """).run(timeout=60)

@@ -2,7 +2,7 @@
 
 import pytest
 from calibration.dashboard import server
-from calibration.dashboard.keeper import Keeper
+from calibration.dashboard.session.keeper import Keeper
 from pages import text_of
 from scipy.stats import norm
 from streamlit.testing.v1 import AppTest

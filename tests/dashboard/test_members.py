@@ -5,8 +5,8 @@ import html
 import numpy as np
 import pandas as pd
 import pytest
+from calibration.dashboard.editor.situation_sheet import KIND
 from calibration.dashboard.shell import first_page
-from calibration.dashboard.situation_sheet import KIND
 from pages import opened, text_of
 
 import calibration as cal

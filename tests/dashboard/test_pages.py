@@ -1,11 +1,11 @@
 """The pages without a browser, on studies with parts missing or without results."""
 
 import pytest
-from calibration.dashboard.sheets import sheets_of, study_of
+from calibration.dashboard.editor.sheets import sheets_of, study_of
 from pages import opened
 
 import calibration as cal
-from calibration.study.documents import fingerprint
+from calibration.study.files.documents import fingerprint
 
 
 @pytest.fixture(scope="module")

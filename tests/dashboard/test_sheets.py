@@ -5,16 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from calibration.dashboard.member_sheet import template, with_size_named
-from calibration.dashboard.sheets import sheets_of, study_of
-from calibration.dashboard.situation_sheet import KIND
-from calibration.dashboard.statistic_sheets import SECTIONS, columns_of, parts_of
+from calibration.dashboard.editor.member_sheet import template, with_size_named
+from calibration.dashboard.editor.sheets import sheets_of, study_of
+from calibration.dashboard.editor.situation_sheet import KIND
+from calibration.dashboard.editor.statistic_sheets import SECTIONS, columns_of, parts_of
 
 import calibration as cal
 from calibration.examples import catalogue
-from calibration.study.code_section import Code
-from calibration.study.documents import fingerprint, plain
-from calibration.study.statistics import Load
+from calibration.study.files.documents import fingerprint, plain
+from calibration.study.sections.code import Code
+from calibration.study.sections.statistics import Load
 
 CASES = Path(__file__).parents[1] / "cases"
 STUDIES = [path for path in sorted(CASES.rglob("*.toml")) if b"[loads" in path.read_bytes()]

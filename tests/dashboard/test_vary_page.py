@@ -1,11 +1,11 @@
 """The page of parameter studies."""
 
 import pytest
-from calibration.dashboard.vary_grids import grid_text, parse_grid
+from calibration.dashboard.views.vary_grids import grid_text, parse_grid
 from pages import opened, text_of
 
 import calibration as cal
-from calibration.study.vary_section import grid_values
+from calibration.study.sections.vary import grid_values
 
 
 @pytest.mark.parametrize(

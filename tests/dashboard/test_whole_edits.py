@@ -1,7 +1,7 @@
 import threading
 
 import pytest
-from calibration.dashboard.whole_edits import Gate
+from calibration.dashboard.session.whole_edits import Gate
 
 
 class Stopped(Exception):

@@ -6,23 +6,23 @@ import numpy as np
 import pandas as pd
 import pytest
 from calibration.dashboard import server
-from calibration.dashboard.blank import blank_study
-from calibration.dashboard.cells import as_text, read_block, read_cells, require_read
-from calibration.dashboard.editing import Editing
-from calibration.dashboard.editors import distribution_column
-from calibration.dashboard.renames import carry, renames_between
-from calibration.dashboard.sheets import sheets_of, study_of
+from calibration.dashboard.editor.blank import blank_study
+from calibration.dashboard.editor.editing import Editing
+from calibration.dashboard.editor.renames import carry, renames_between
+from calibration.dashboard.editor.sheets import sheets_of, study_of
+from calibration.dashboard.widgets.cells import as_text, read_block, read_cells, require_read
+from calibration.dashboard.widgets.editors import distribution_column
 from pages import opened, text_of
 
 import calibration as cal
 from calibration.evidence import findings
-from calibration.evidence.speeds import looks_like_speed
+from calibration.evidence.records.speeds import looks_like_speed
 from calibration.export.bundle import Bundle
 from calibration.export.formats import render
-from calibration.study.columns import Constant
-from calibration.study.documents import fingerprint, plain
-from calibration.study.renaming import SECTIONS, Renaming, rename
-from calibration.study.situations import header_words, situations_of, template
+from calibration.study.editing.renaming import SECTIONS, Renaming, rename
+from calibration.study.files.documents import fingerprint, plain
+from calibration.study.situations.columns import Constant
+from calibration.study.situations.table import header_words, situations_of, template
 from calibration.tables.table import Table
 from calibration.tables.table_files import parse_table
 

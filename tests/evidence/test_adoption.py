@@ -12,7 +12,7 @@ import pytest
 from scipy import stats
 
 import calibration as cal
-from calibration.study.documents import toml_value
+from calibration.study.files.documents import toml_value
 from calibration.warned import warnings_of, with_warnings
 
 MAXIMA = ("stats", "skewed.csv", "--maxima", "load", "--nominal", 330)

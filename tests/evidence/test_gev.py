@@ -11,8 +11,8 @@ from scipy import integrate, optimize, stats
 
 import calibration as cal
 from calibration.evidence import findings
-from calibration.evidence.gev_fit import fit_gev
-from calibration.study.adopt import with_statistic
+from calibration.evidence.records.gev_fit import fit_gev
+from calibration.study.editing.adopt import with_statistic
 
 INTO = ("stats", "snow.csv", "--maxima", "load", "--into", "adopting.toml", "--as")
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import calibration as cal
-from calibration.study.documents import load
+from calibration.study.files.documents import load
 from calibration.warned import warnings_of, with_warnings
 
 METHODS = ["rosenblueth", "rosenblueth-2n+1", "zhou-nowak"]

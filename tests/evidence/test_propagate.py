@@ -42,7 +42,7 @@ def test_cases(cases, calibrate, case):
     ],
 )
 def test_noh_and_lees_table(name, response, nu, random, rho, printed, elements):
-    from calibration.study.documents import load
+    from calibration.study.files.documents import load
 
     model, names = load(cal.Model, name), random.split()
     variables = {n: normal(nu if n == "nu" else v.mean, 0.1 * (n in names)) for n, v in model.variables.items()}

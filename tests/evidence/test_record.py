@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import calibration as cal
-from calibration.evidence.record import annual_record
+from calibration.evidence.records.record import annual_record
 
 MONTHS = pd.date_range("1995-01-01", "2006-12-01", freq="MS")
 DAYS = pd.date_range("1997-01-01", "2002-12-31")

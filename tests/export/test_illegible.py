@@ -13,8 +13,8 @@ from calibration.export.bundle import Bundle
 from calibration.export.formats import render
 from calibration.export.typeset import Run
 from calibration.report.blocks import Figure, Paragraph, Table, Title
-from calibration.report.html import html_report
-from calibration.report.word import word_report
+from calibration.report.formats.html import html_report
+from calibration.report.formats.word import word_report
 
 CODES = "\x00\x01\x0b\x1b\x7f\x85\ufffe\uffff\udc80\ud800"
 TEXT, CLEAN = f"보{CODES}😀", f"보{' ' * len(CODES)}😀"

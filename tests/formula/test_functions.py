@@ -7,7 +7,7 @@ import pytest
 
 import calibration as cal
 from calibration.formula.functions import PythonFunction
-from calibration.study.documents import fingerprint, load
+from calibration.study.files.documents import fingerprint, load
 
 A, B = np.random.default_rng(0).normal(10, 2, (2, 400))
 VARIABLES = {name: {"distribution": "normal", "mean": mean, "std": 1} for name, mean in (("a", 10), ("b", 6))}

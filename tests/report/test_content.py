@@ -10,7 +10,7 @@ from scipy import stats
 
 import calibration as cal
 from calibration.report.blocks import Heading, Title
-from calibration.study.documents import fingerprint, to_toml
+from calibration.study.files.documents import fingerprint, to_toml
 from calibration.study.listing import statistics_table
 
 from .reading import Reading

@@ -6,7 +6,7 @@ import pytest
 import calibration as cal
 from calibration.codes.fit import with_method
 from calibration.report.results import Results
-from calibration.study.study_files import opened
+from calibration.study.files.studies import opened
 
 from .reading import Reading
 

@@ -8,8 +8,8 @@ import pytest
 
 import calibration as cal
 from calibration.report.blocks import Contents, Heading
+from calibration.report.formats.word import word_report
 from calibration.report.results import Results
-from calibration.report.word import word_report
 
 from .reading import Reading
 

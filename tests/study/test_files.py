@@ -3,9 +3,9 @@ import tomllib
 import pytest
 
 import calibration as cal
-from calibration.study.documents import fingerprint, load, plain, toml_value
-from calibration.study.pasted import tidied
-from calibration.study.study_files import uploaded_study
+from calibration.study.files.documents import fingerprint, load, plain, toml_value
+from calibration.study.files.pasted import tidied
+from calibration.study.files.studies import uploaded_study
 
 
 @pytest.mark.parametrize(

@@ -5,18 +5,19 @@ import tomllib
 
 import pandas as pd
 import pytest
-from calibration.dashboard.library_picker import study_with_entry, suited, with_entry
-from calibration.dashboard.sheets import sheets_of, study_of
+from calibration.dashboard.editor.library_picker import study_with_entry, suited, with_entry
+from calibration.dashboard.editor.sheets import sheets_of, study_of
 from hypothesis import given
 from hypothesis import strategies as st
 
 import calibration as cal
-from calibration.report.basis import statistics
-from calibration.study import library_entries, oversights
-from calibration.study.documents import fingerprint, plain, to_toml
-from calibration.study.library import library
+from calibration.report.sections.basis import statistics
+from calibration.study import oversights
+from calibration.study.files.documents import fingerprint, plain, to_toml
+from calibration.study.library import entries as library_entries
+from calibration.study.library.table import library
 from calibration.study.listing import statistics_table
-from calibration.study.statistics import Resistance
+from calibration.study.sections.statistics import Resistance
 
 ENTRIES = {
     "beam": 'group = "resistance"\nbias = 1.2\ncov = 0.12\ndistribution = "lognormal"\nseen_in = "Holický, table 9"',

@@ -9,7 +9,7 @@ import pytest
 import calibration as cal
 from calibration.examples import shipped
 from calibration.spelling import fold
-from calibration.study.library_entries import GROUPS, entries
+from calibration.study.library.entries import GROUPS, entries
 
 PINNED = Path(__file__).parents[1] / "cases" / "library-pinned.json"
 

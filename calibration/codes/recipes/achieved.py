@@ -17,7 +17,7 @@ from calibration.members.outcome import Betas
 from calibration.roots import Trial, rising_roots
 from calibration.spelling import unknown
 from calibration.status import NOT_CONVERGED, OK
-from calibration.study.adopt import Finding, Place, place_of, with_statistic
+from calibration.study.editing.adopt import Finding, Place, place_of, with_statistic
 from calibration.study.study import Study
 
 _CLOSE = {"form": 1e-8, "sorm": 1e-6, "integration": 3e-4}

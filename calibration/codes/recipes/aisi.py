@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.codes.objectives import in_study_period
+from calibration.codes.fitting.objectives import in_study_period
 from calibration.codes.recipes.achieved import Comparison, Proposal
 from calibration.codes.recipes.result import Recipe, Step
 from calibration.codes.recipes.series import Procedure, Worked, check_cov, followed
 from calibration.errors import InputError, check_positive
-from calibration.study.adopt import Finding
-from calibration.study.code_section import HIGHEST_TARGET
-from calibration.study.statistics import Statistic, product_moments
-from calibration.study.study_files import StudyLike, opened
+from calibration.study.editing.adopt import Finding
+from calibration.study.files.studies import StudyLike, opened
+from calibration.study.sections.code import HIGHEST_TARGET
+from calibration.study.sections.statistics import Statistic, product_moments
 from calibration.tables.sample import outliers, ratios, unit_warnings
 from calibration.tables.table_files import Data
 

@@ -8,15 +8,15 @@ import numpy as np
 from scipy import special
 
 from calibration.arrays import Array
-from calibration.codes.objectives import in_study_period
+from calibration.codes.fitting.objectives import in_study_period
 from calibration.codes.recipes.achieved import Comparison, Proposal
 from calibration.codes.recipes.result import Recipe, Step
 from calibration.codes.recipes.series import Procedure, Worked, check_cov, followed
 from calibration.errors import InputError, check_positive
 from calibration.spelling import choose, quoted
 from calibration.status import UNDEFINED
-from calibration.study.adopt import Finding
-from calibration.study.study_files import StudyLike, opened
+from calibration.study.editing.adopt import Finding
+from calibration.study.files.studies import StudyLike, opened
 from calibration.tables.sample import outliers, positive, ratios, unit_warnings, without_rows
 from calibration.tables.table_files import Data, table_of
 

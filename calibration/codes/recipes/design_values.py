@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calibration.arrays import Array
-from calibration.codes.objectives import in_study_period
+from calibration.codes.fitting.objectives import in_study_period
 from calibration.codes.recipes.achieved import betas_at
 from calibration.codes.recipes.fixed_alphas import ACCOMPANYING, Designed, alpha_of, designed
 from calibration.codes.recipes.result import Recipe, Step, each_once
@@ -22,7 +22,7 @@ from calibration.members.parts import RESISTANCE, marginals_by_role, model_of
 from calibration.members.required import required_sizes
 from calibration.probability.marginal import Distribution
 from calibration.status import OK
-from calibration.study.study_files import StudyLike, opened
+from calibration.study.files.studies import StudyLike, opened
 
 _LOWEST_RATIO, _HIGHEST_RATIO = 0.16, 7.6
 _STEPS = (

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from calibration.arrays import Array
-from calibration.codes.objectives import in_study_period
+from calibration.codes.fitting.objectives import in_study_period
 from calibration.codes.recipes.achieved import betas_at, factored_loads, plain_rows
 from calibration.codes.recipes.result import Recipe, Step, each_once
 from calibration.codes.remarks import about, on_solving
@@ -16,9 +16,9 @@ from calibration.codes.summary import beta_statistics, weighted_means
 from calibration.errors import InputError
 from calibration.members.required import required_sizes
 from calibration.status import NOT_APPLICABLE, OK
-from calibration.study.statistics import product_moments
+from calibration.study.files.studies import StudyLike, opened
+from calibration.study.sections.statistics import product_moments
 from calibration.study.study import Study
-from calibration.study.study_files import StudyLike, opened
 
 _HIGHEST_COV = 1.0  # Loads stay well below it, unless they are mostly absent.
 _RESISTANCE_STEPS = (

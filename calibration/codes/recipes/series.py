@@ -12,7 +12,7 @@ from calibration.codes.recipes.result import Recipe, Step, each_once
 from calibration.errors import InputError
 from calibration.spelling import quoted
 from calibration.status import NOT_APPLICABLE, OK
-from calibration.study.adopt import Finding
+from calibration.study.editing.adopt import Finding
 from calibration.tables.table import Table
 
 

@@ -1,0 +1,1 @@
+"""Parameter studies: a job for other values of some inputs."""

@@ -1,0 +1,1 @@
+"""The scatter of a structural model's responses."""

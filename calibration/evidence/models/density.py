@@ -1,0 +1,116 @@
+"""The density of the variables carried through the model, cell by cell (Noh & Lee 2006).
+
+The cells divide standard normal space evenly out to ±7, so any distribution is served, and variables with
+ρ = ±1 share one axis. Each cell's weight is the density at its middle, which for a smooth response is far
+more accurate than its probability.
+"""
+
+import numpy as np
+import pandas as pd
+
+from calibration import limits
+from calibration.arrays import Array
+from calibration.errors import InputError
+from calibration.evidence.models.plan import Moments, NotApplicable, Plan, is_constant, weighted_moments
+from calibration.probability.dependence import Joint
+from calibration.probability.normal import log_density
+from calibration.status import TAIL_DEPENDENT, UNDEFINED
+
+_REACH = 7.0
+_CELLS = {1: 240, 2: 100, 3: 44}
+_LEAST_CELLS = 20
+_NEGLIGIBLE = 1e-6
+_TRUNCATE = "Truncate the variables, or make them lognormal."
+_UNDEFINED = "The response is undefined with probability {:.1g}; truncate the variables."
+
+
+def _grid(dimension: int, samples: int | None) -> Array:
+    """The middles of the cells, as (dimension, cells, cells, ...)."""
+    if dimension not in _CELLS:
+        raise NotApplicable(f"Takes at most {max(_CELLS)} independent variables; those with rho = ±1 count as one.")
+    cells = int(samples ** (1 / dimension) + 1e-9) if samples else _CELLS[dimension]
+    if cells < _LEAST_CELLS:
+        raise NotApplicable(f"Needs at least {_LEAST_CELLS**dimension:,} runs.")
+    middles = _REACH * (2 * (np.arange(cells) + 0.5) / cells - 1)
+    return np.array(np.meshgrid(*[middles] * dimension, indexing="ij"))
+
+
+def density(joint: Joint, samples: int | None, seed: int) -> Plan:
+    limits.check_limit((samples or 0) * len(joint.marginals), limits.MODEL_VALUES, "values of variables")
+    u = _grid(joint.dimension, samples).reshape(joint.dimension, -1)
+    weights, distance = np.exp(log_density(u).sum(axis=0)), np.abs(u).max(axis=0).round(9)
+    return Plan(joint.from_normal(u), lambda values: _moments(values, weights / weights.sum(), distance))
+
+
+def deciding_tail(values: Array, least_std: float) -> Moments | None:
+    """From the values at `lines`: the verdict on an axis with more than this std, which its tail decides."""
+    u = _grid(1, None)[0]
+    weights = np.exp(log_density(u)) / np.exp(log_density(u)).sum()
+    for line in values.reshape(-1, len(u)):
+        matters = np.isfinite(line).all() and weighted_moments(line, weights)[1] > least_std
+        if matters and _moments(line, weights, np.abs(u).round(9)).status == TAIL_DEPENDENT:
+            return Moments(status=TAIL_DEPENDENT, note=f"The moments depend on where a tail is cut. {_TRUNCATE}")
+    return None
+
+
+def lines(dimension: int) -> Array:
+    """The cells along each axis in turn, with the other variables at their medians, as (dimension, points)."""
+    return np.kron(np.eye(dimension), _grid(1, None))
+
+
+def _moments(values: Array, weights: Array, distance: Array) -> Moments:
+    defined = np.isfinite(values)
+    if (lost := weights[~defined].sum()) > _NEGLIGIBLE:
+        return Moments(status=UNDEFINED, note=_UNDEFINED.format(lost))
+    values, weights, distance = values[defined], weights[defined], distance[defined]
+    mean, std = weighted_moments(values, weights)
+    cut = [weighted_moments(values[distance <= reach], weights[distance <= reach])[1] for reach in (4, 6)]
+    # A variance that exists gets ever less from each shell of cells further out. A pole shows as a rise.
+    shells, index = np.unique(distance, return_inverse=True)
+    shares = np.bincount(index, weights * ((values - mean) / (std or 1)) ** 2)[shells > 4]
+    has_pole = np.any(np.diff(shares) > 1e-4) and abs(cut[0] - std) > 0.01 * std
+    depends = f"The moments depend on where the tail is cut: std is {cut[0]:.4g} at 4σ and {std:.4g} at {_REACH:g}σ."
+    if is_constant(mean, std):
+        return Moments(mean, std)
+    if has_pole or abs(cut[1] - std) > 0.002 * std:
+        return Moments(status=TAIL_DEPENDENT, note=f"{depends} {_TRUNCATE}")
+    notes = [depends] * bool(abs(cut[0] - std) > 0.02 * std)
+    notes += [f"Cells of probability {lost:.1g}, where the response is undefined, are left out."] * bool(lost)
+    return Moments(mean, std, note=" ".join(notes))
+
+
+def density_table(dimension: int, values: Array, bins: int = 200) -> pd.DataFrame:
+    """The response's density and distribution function, from its values at the cells of `density`.
+
+    Between two cells along the axis that matters most the response is taken as linear, so that each step's
+    probability spreads evenly over its range: p(R) = p(x)·|dx/dR|, summed over the branches.
+    """
+    u = _grid(dimension, len(values))
+    values, weights = values.reshape(u.shape[1:]), np.exp(log_density(u).sum(axis=0))
+    if (lost := weights[~np.isfinite(values)].sum() / weights.sum()) > _NEGLIGIBLE:
+        raise InputError(_UNDEFINED.format(lost))
+    axis = int(np.argmax([np.nansum(np.abs(np.gradient(values, axis=i)) * weights) for i in range(dimension)]))
+    values, weights = np.moveaxis(values, axis, 0), np.moveaxis(weights, axis, 0)
+    # Shorter steps than the cells keep stairs out of the curve.
+    at = np.linspace(0, len(values) - 1, (len(values) - 1) * int(np.clip(60_000 // values.size, 1, 16)) + 1)
+    cell = np.minimum(at.astype(int), len(values) - 2)
+    share = (at - cell).reshape(-1, *[1] * (dimension - 1))
+    values = values[cell] + share * (values[cell + 1] - values[cell])
+    weights = weights[cell] * (weights[cell + 1] / weights[cell]) ** share
+    low, high = np.minimum(values[1:], values[:-1]), np.maximum(values[1:], values[:-1])
+    weights = np.sqrt(weights[1:] * weights[:-1])
+    used = np.isfinite(low + high) & (weights > 1e-13)
+    low, high, weights = low[used], high[used], weights[used] / weights[used].sum()
+    ends = (
+        [np.quantile(x, q, weights=weights, method="inverted_cdf") for x, q in ((low, 1e-5), (high, 1 - 1e-5))]
+        if len(low)
+        else [0, 0]
+    )
+    if not ends[1] > ends[0]:
+        raise InputError("the response is constant or undefined, so it has no density.")
+    edges = np.linspace(ends[0], ends[1], 2 * bins + 1)
+    width = np.maximum(high - low, 1e-12 * (ends[1] - ends[0]))
+    below = np.array([weights @ np.clip((edge - low) / width, 0, 1) for edge in edges])
+    return pd.DataFrame(
+        {"value": edges[1::2], "density": np.diff(below[::2]) / np.diff(edges[::2]), "cumulative": below[1::2]}
+    )

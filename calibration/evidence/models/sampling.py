@@ -1,0 +1,46 @@
+"""Moments of a response from random samples, plain or in a Latin hypercube."""
+
+import numpy as np
+from scipy import special
+
+from calibration import limits
+from calibration.arrays import Array
+from calibration.evidence.models.plan import Moments, Plan, is_constant, weighted_moments
+from calibration.probability.dependence import Joint
+from calibration.status import TAIL_DEPENDENT, UNDEFINED
+
+
+def _count(joint: Joint, samples: int | None) -> int:
+    count = samples or min(200_000, limits.MODEL_VALUES // len(joint.marginals))
+    limits.check_limit(count * len(joint.marginals), limits.MODEL_VALUES, "values of variables", "Use fewer samples.")
+    return count
+
+
+def monte_carlo(joint: Joint, samples: int | None, seed: int) -> Plan:
+    u = np.random.default_rng(seed).standard_normal((joint.dimension, _count(joint, samples)))
+    return Plan(joint.from_normal(u), _moments)
+
+
+def latin_hypercube(joint: Joint, samples: int | None, seed: int) -> Plan:
+    from scipy.stats import qmc
+
+    shares = qmc.LatinHypercube(joint.dimension, rng=seed).random(_count(joint, samples))
+    return Plan(joint.from_normal(special.ndtri(shares.T)), _moments)
+
+
+def _moments(values: Array) -> Moments:
+    n = len(values)
+    if undefined := np.count_nonzero(~np.isfinite(values)):
+        return Moments(
+            status=UNDEFINED,
+            note=f"The response is undefined in {undefined:,} of {n:,} samples; truncate the variables.",
+        )
+    mean, std = weighted_moments(values, np.ones(n))
+    squares = ((values - mean) / (std or 1)) ** 2
+    if n >= 1000 and squares.max() > 0.25 * n and not is_constant(mean, std):
+        note = f"One sample makes {squares.max() / n:.0%} of the variance, which may not exist; truncate the variables."
+        return Moments(status=TAIL_DEPENDENT, note=note)
+    std *= np.sqrt(n / (n - 1))
+    std_error = 0.98 * squares.std() / n**0.5
+    errors = f"mean ±{1.96 * std / n**0.5:.2g}, std ±{std_error:.1%}"
+    return Moments(mean, std, accuracy=f"95 % errors, as for plain samples: {errors}.", std_error=std_error)

@@ -1,0 +1,1 @@
+"""Variable loads from records of their maxima."""

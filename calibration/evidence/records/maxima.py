@@ -1,0 +1,160 @@
+"""A variable load from a record of annual maxima."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calibration.arrays import Array
+from calibration.errors import InputError, check_positive
+from calibration.evidence.fits import anderson_darling, can_be_fitted, fit_all, probability_plot
+from calibration.evidence.records.annual_load import AnnualLoad
+from calibration.evidence.records.gev_fit import GevFit, fit_gev
+from calibration.evidence.records.gev_warnings import gev_warnings
+from calibration.evidence.records.record import Record, annual_record
+from calibration.evidence.records.speeds import as_load_effect
+from calibration.evidence.samples import Evidence
+from calibration.evidence.trends import trend_warnings, trend_with
+from calibration.probability.extremes import GEV
+from calibration.status import OK
+from calibration.tables.sample import outliers, require_positive
+from calibration.tables.table_files import Data
+
+_FAMILIES = ("gumbel", "frechet", "lognormal")
+_XI_COLUMNS = ("xi", "xi_low", "xi_high")
+_COLUMNS = (
+    *("distribution", "n", "bias", "cov", "mean", "nominal", "reference_period"),
+    *("location", "scale", "shape", "aic", "status", "annual_bias", "annual_cov", *_XI_COLUMNS, "zero_share"),
+)
+
+
+def annual_maxima(
+    data: Data,
+    column: str | None = None,
+    *,
+    reference_period: float = 1.0,
+    nominal: float | None = None,
+    return_period: float = 50.0,
+    exclude: Sequence[int] = (),
+    sheet: str | None = None,
+    year: str | None = None,
+    year_start: int | None = None,
+    complete_years: bool = False,
+    power: float | None = None,
+) -> Evidence:
+    """Gumbel, Fréchet and lognormal fits from best to worst, and then the GEV, as maxima in `reference_period` years.
+
+    `bias` is the mean over `nominal`, which unless given is that fit's value of the `return_period`. These, `mean`
+    and `cov` include the years whose maximum is 0, which are the share `zero_share` of all. `location`, `scale`,
+    `shape`, `xi`, `annual_bias` and `annual_cov` describe a year that has the load, as the keys of a study do.
+    `xi_low` and `xi_high` are the 95 % limits of the GEV's ξ. A GEV that cannot be fitted is only in `fits`.
+
+    Of monthly or daily rows, each year's maximum is taken. `year` names the column of years or dates, if it is
+    not found by itself, and `year_start` the month (1 to 12) in which a year begins. Incomplete years are named
+    and kept; `complete_years` leaves them out.
+
+    `power` raises the record before the fit, as 2 makes a wind speed a pressure. `nominal` is in the record's own
+    units, and is raised with it. Without a `power`, a column that looks like a speed gets a warning.
+    """
+    check_positive(reference_period=reference_period, nominal=nominal)
+    if not 1 < return_period < np.inf:
+        raise InputError(f"must be more than 1 year, not {return_period:g}.", "return_period")
+    record = annual_record(
+        data, column, exclude=exclude, sheet=sheet, year=year, year_start=year_start, complete_years=complete_years
+    )
+    record, nominal = as_load_effect(record, power, nominal)
+    loaded = _years_with_load(record)
+    n, zero_share = len(record.values), float(np.mean(record.values == 0))
+    gev = fit_gev(loaded.values)
+    fits, models = _fits(loaded.values, gev)
+    loads = {name: AnnualLoad(name, model, zero_share) for name, model in models.items()}
+    nominals = {name: nominal or _nominal(load, return_period) for name, load in loads.items()}
+    summary = _summary(fits, loads, nominals, reference_period).assign(n=n, zero_share=zero_share)
+    trends, (flagged, flags) = _trends(record), outliers(loaded.table, loaded.values)
+    notes = [f"The {name} fit has no finite COV: its tail is too heavy." for name in _FAMILIES if name not in loads]
+    if reference_period > 3 * n:
+        notes.append(f"{reference_period:g} years are far beyond the record of {n}; the fits' tails decide the result.")
+    notes += gev_warnings(gev, fits, zero_share, _judged_period(return_period, zero_share))
+    notes += flags + trend_warnings(trends, "The maxima show a trend", "the fits take all years to be alike")
+    return Evidence(
+        summary=summary[list(_COLUMNS)],
+        fits=fits,
+        trends=trends,
+        outliers=flagged,
+        plot=probability_plot(record.values, loads),
+        warnings=(*record.warnings, *notes),
+    )
+
+
+def _years_with_load(record: Record) -> Record:
+    """Those to which the distributions are fitted."""
+    record.table.refuse(record.values < 0, record.column, "a maximum must be 0 or above, not {cell}.")
+    at = np.flatnonzero(record.values)
+    table, values = record.table.take(at), record.values[at]
+    if not can_be_fitted(require_positive(table, record.column, values)):
+        reason = f"a fit needs at least 5 maxima above 0, not all alike, and there are those of {len(at)} year(s)."
+        raise InputError(" ".join([reason, *record.warnings]), file=table.file)
+    return Record(table, record.column, values, None if record.years is None else record.years[at], record.warnings)
+
+
+def _fits(x: Array, gev: GevFit) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The GEV comes last whatever its AIC, since the first row is the default, which a bias and a COV must define."""
+    fits, models = fit_all(x, _FAMILIES)
+    row: dict[str, Any] = {"distribution": GEV, "fitted_to": "all", "status": gev.status}
+    if best := gev.best:
+        models[GEV] = best.model
+        row |= AnnualLoad(GEV, best.model).maximum_in(1)._asdict() | {
+            "location": best.location,
+            "scale": best.scale,
+            "aic": 6 - 2 * best.log_likelihood,
+            "anderson_darling": anderson_darling(best.model, x),
+            "xi": best.xi,
+            "xi_low": gev.low.xi if gev.low else np.nan,
+            "xi_high": gev.high.xi if gev.high else np.nan,
+        }
+    return pd.DataFrame([*fits.to_dict("records"), row]).reindex(columns=[*fits, *_XI_COLUMNS]), models
+
+
+def _nominal(load: AnnualLoad, return_period: float) -> float:
+    if return_period * (1 - load.zero_share) <= 1 + 1e-9 or not (value := load.return_value(return_period)) > 0:
+        reason = f"the {return_period:g}-year value of the {load.family} fit is not above 0"
+        raise InputError(f"{reason}; give a longer period, or the nominal value itself.", "return_period")
+    return value
+
+
+def _judged_period(return_period: float, zero_share: float) -> float:
+    """That of the value by which the GEV's tail is judged: at least 50 years, and at least two with the load."""
+    return max(return_period, 50, np.ceil(2 / (1 - zero_share)))
+
+
+def _summary(
+    fits: pd.DataFrame, loads: dict[str, AnnualLoad], nominals: dict[str, float], years: float
+) -> pd.DataFrame:
+    """The fits, with the statistics of the maximum in one year and in `years`. A fit that failed has none.
+
+    A short record often gives no GEV. Its row is then left out, so that it does not fail a sound result.
+    """
+    fits = fits[(fits["status"] == OK) | (fits["distribution"] != GEV)]
+    maxima = {name: load.maximum_in(years) for name, load in loads.items()}
+    mean = fits["distribution"].map({name: maximum.mean for name, maximum in maxima.items()})
+    nominal = fits["distribution"].map(nominals).astype(float)
+    return fits.assign(
+        bias=mean / nominal,
+        cov=fits["distribution"].map({name: maximum.cov for name, maximum in maxima.items()}),
+        mean=mean,
+        nominal=nominal,
+        reference_period=years,
+        annual_bias=fits["mean"] / nominal,
+        annual_cov=fits["cov"],
+    )
+
+
+def _trends(record: Record) -> pd.DataFrame:
+    """With the year; or without one with the order of the rows, unless they are sorted by size."""
+    if record.years is not None:
+        return pd.DataFrame([trend_with("year", record.years.astype(float), record.values)])
+    steps = np.diff(record.values)
+    if (steps >= 0).all() or (steps <= 0).all():
+        return pd.DataFrame()
+    return pd.DataFrame([trend_with("row", np.asarray(record.table.rows, float), record.values)])

@@ -1,0 +1,57 @@
+"""A record that is no load effect yet: a wind speed, whose pressure goes with its square."""
+
+import re
+import unicodedata
+from dataclasses import replace
+
+import numpy as np
+
+from calibration.errors import InputError
+from calibration.evidence.records.record import Record
+from calibration.evidence.samples import LOOKS_LIKE_SPEED, RAISED
+from calibration.spelling import quoted
+from calibration.tables.table import Table
+
+HIGHEST_POWER = 10
+_SPEED = re.compile(
+    r"speed|veloci|geschwindigkeit|vitesse|скорость|풍속|유속|속도|风速|風速"
+    r"|(?<![a-z])(?:(?:k?m|ft|mi)[ /]?(?:s|sec|h|hr)|mps|mph|kph|fps|kts?|knots?|wspd|v ?max|v ?b)(?![a-z])"
+)
+_WIND = re.compile(r"(?<![a-z])(?:wind|gusts?|böen?)(?![a-z])|바람")
+_NO_SPEED = re.compile(
+    r"pressure|druck|pression|load|force|moment|squared|압|하중|压|圧|\^2|[/ ](?:s|m|sec)2|\)2"
+    r"|(?<![a-z])(?:[hkm]?pa|psf|kn ?m|kips?|lbf?)(?![a-z])"
+)
+_KILONEWTONS = re.compile(r"(?<![A-Za-z])kN(?![A-Za-z])")
+
+
+def looks_like_speed(table: Table, column: str) -> bool:
+    """By the name of the column, or by the unit under it."""
+    header = table.header(column)
+    words = unicodedata.normalize("NFKC", " ".join([header, *table.other_names.get(header, ())])).replace("_", " ")
+    if _KILONEWTONS.search(words) or _NO_SPEED.search(words := words.lower()):
+        return False
+    return bool(_SPEED.search(words) or _WIND.search(words))
+
+
+def as_load_effect(record: Record, power: float | None, nominal: float | None) -> tuple[Record, float | None]:
+    """The record and its nominal value, both raised to the power, with the words that say so."""
+    if power is None and looks_like_speed(record.table, record.column):
+        note = (
+            f"{LOOKS_LIKE_SPEED}, and is fitted as it is: {quoted(record.column)}. A wind load goes with the square "
+            "of the speed, and has about twice its COV. Square the record (--power 2), or say that it is a load "
+            "effect already (--power 1)."
+        )
+        return replace(record, warnings=(*record.warnings, note)), nominal
+    if power is None or power == 1:
+        return record, nominal
+    if not 0 < power <= HIGHEST_POWER:
+        raise InputError(f"must be above 0 and at most {HIGHEST_POWER}, not {power:g}.", "power")
+    with np.errstate(over="ignore"):  # The fit refuses what is too large, and what is negative.
+        values = np.sign(record.values) * np.abs(record.values) ** power
+        raised = float(np.power(nominal, power)) if nominal else None
+    if raised is not None and not 0 < raised < np.inf:
+        raise InputError(f"is of no real size at the power {power:g}.", "nominal")
+    note = f"{RAISED} {power:g} before the fit: the column {quoted(record.column)}"
+    note += f", and its nominal value {nominal:g}." if nominal else "."
+    return replace(record, values=values, warnings=(*record.warnings, note)), raised

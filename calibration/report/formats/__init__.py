@@ -1,0 +1,1 @@
+"""A document set as a PDF, a Word file or HTML."""

@@ -1,0 +1,140 @@
+"""What the calibration rests on: the statistics with their sources, today's code, and the design situations."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from calibration.codes.rule import Rule
+from calibration.export.typeset import Run, Runs, formula, runs
+from calibration.probability.extremes import GEV
+from calibration.probability.truncation import Truncated
+from calibration.report.blocks import Block, Equation, Heading, Items, Paragraph
+from calibration.report.maths import of_formula
+from calibration.report.results import Results
+from calibration.report.sections.method import has_key
+from calibration.report.sections.rules import member_formulas
+from calibration.report.tables import FEW, numbered, table
+from calibration.report.words import KEYS, counted, factor_text, statistic_words
+from calibration.study.library.use import citation, taken
+from calibration.study.listing import statistics_table
+from calibration.study.sections.code import Code
+from calibration.study.study import Study
+
+_MOST_COLUMNS = 12
+_ROLES = {"permanent": "permanent load", "variable": "variable load", "companion": "companion value"}
+_FAMILIES = {"gumbel": "Gumbel", "weibull": "Weibull", "frechet": "Fréchet", GEV: "GEV"}
+
+
+def basis(results: Results) -> Iterator[Block]:
+    study = results.study
+    yield Heading("Basis", label="basis")
+    yield from statistics(study)
+    if study.code and results.rule:
+        yield from _code(study.code)
+        yield from _situations(results.rule)
+    for name in study.members:
+        yield from member_formulas(name, study)
+
+
+def statistics(study: Study) -> Iterator[Block]:
+    yield Heading("Statistics and their sources", 2)
+    yield Paragraph(
+        runs("#{statistics} lists the random variables. @", study.source or "The study names no general source.")
+    )
+    frame = statistics_table(study).drop(columns="source")
+    frame = frame.replace({"role": _ROLES, "distribution": _FAMILIES}).assign(variable=frame["variable"].map(formula))
+    caption = runs("Statistics of value / nominal value. The bias is the mean, and COV the coefficient of variation.")
+    yield table(caption, frame, "statistics", runs("@", " ".join(_notes(study))))
+    if sources := list(_sources(study)):
+        yield Paragraph(runs("These have a source of their own:"))
+        yield Items(sources)
+    if study.correlations:
+        pairs = [(*correlation.between, correlation.rho) for correlation in study.correlations]
+        caption = runs("Correlations of the variables themselves. All other pairs are independent.")
+        yield table(caption, pd.DataFrame(pairs, columns=["variable", "with", "correlation"]))
+
+
+def _notes(study: Study) -> Iterator[str]:
+    if any(not variable.is_relative for variable in study.variables.values()):
+        yield "A variable without a bias or a location is in its own units. Its uncut mean is its nominal value."
+    if any(statistic.fractile for statistic in study.statistics.values()):
+        yield "A fractile is the probability of a value below the nominal one; the bias follows from it."
+    if any(statistic.distribution == GEV for statistic in study.statistics.values()):
+        yield "A GEV (generalised extreme value distribution) with a shape ξ > 0 has a long upper tail."
+    if has_key(study, "period"):
+        yield "Those of a load with a period describe its maximum in so many years."
+    if has_key(study, "zero_share"):
+        yield (
+            "Where a share z of all periods have no load, the distribution is z + (1 − z) F. The other statistics "
+            "describe F, but a fractile counts all periods."
+        )
+    for name, statistic in study.statistics.items():
+        if isinstance(statistic.built(), Truncated):
+            given = {key: getattr(statistic, key, None) for key in ("bias", "mean", "cov", "std", "location", "scale")}
+            before = " and ".join(
+                f"{KEYS.get(key, key)} {value:g}" for key, value in given.items() if value is not None
+            )
+            yield f"{statistic_words(name)} is cut at its limits."
+            yield f"The table has its moments after the cut; before it, it has {before}."
+
+
+def _sources(study: Study) -> Iterator[Runs]:
+    """The library's citations, and the study's own words, such as those on the tests behind a statistic."""
+    for name, statistic in taken(study):
+        yield runs("*{@}: @", statistic_words(name), f"{citation(study, name, statistic)} {statistic.source}".strip())
+    own: dict[str, list[str]] = {}
+    listing = statistics_table(study)
+    cited = {source for source in listing["source"] if source.startswith("Library entry ")}
+    for name, role, source in listing[["variable", "role", "source"]].to_numpy():
+        if source and source not in cited:
+            own.setdefault(source, []).append(
+                f"{name} ({role})" if role in ("model uncertainty", "companion") else name
+            )
+    yield from (runs("*{@}: @", ", ".join(names), source) for source, names in own.items())
+
+
+def _code(code: Code) -> Iterator[Block]:
+    yield Heading("Today's code", 2)
+    if code.source:
+        yield Paragraph(runs("@", code.source))
+    if code.combinations:
+        which = "" if len(code.combinations) == 1 else " the largest of"
+        yield Paragraph(runs("The design load effect E_{d} is@", which))
+        yield from (Equation(of_formula(text)) for text in code.combinations)
+    if code.factors:
+        frame = pd.DataFrame({"factor": list(code.factors), "value": map(factor_text, code.factors.values())})
+        yield table(runs("Today's nominal factors."), frame)
+    if code.resistance_factors:
+        frame = pd.DataFrame(code.resistance_factors.items(), columns=["applies_to", "resistance_factor"])
+        yield table(runs("Resistance factors, each of which multiplies a nominal value."), frame)
+
+
+def _situations(rule: Rule) -> Iterator[Block]:
+    study = rule.study
+    yield Heading("Design situations", 2)
+    text = (
+        "The code is judged over @. Each is a member with its nominal load effects, and has a weight for its share of "
+        "practice. They are numbered from 1, in the order of the study."
+    )
+    yield Paragraph(runs(text, counted(len(rule), "design situation")))
+    kinds = rule.situations.kind_columns
+    frame = rule.table[list(dict.fromkeys([*kinds, *rule.table]))]
+    named = {
+        str(column): f"{KEYS.get(column.key, column.key)} of {statistic_words(column.owner)}"
+        for column in rule.situations.statistics
+    }
+    if len(frame) <= FEW and frame.shape[1] <= _MOST_COLUMNS:
+        own: dict[str, Runs] = {
+            name: [Run(named[name])] if name in named else formula(name)
+            for name in frame
+            if name not in (*kinds, "weight", "situation")
+        }
+        yield table(runs("Design situations, with nominal load effects."), numbered(frame), own=own)
+    else:
+        groups = pd.Series(100 * rule.weights).groupby(rule.names, sort=False).agg(["size", "sum"])
+        shown = pd.DataFrame({"group": groups.index, "situations": groups["size"], "weight, %": groups["sum"].round(1)})
+        yield table(runs("Design situations by member. See #{study} for the single ones."), shown)
+    constants = {name for member in study.members.values() for name in member.constants}
+    if columns := [named.get(name, name) for name in frame if name in {*study.variables, *constants, *named}]:
+        text = "A situation with its own @ takes that in place of the study's nominal value or statistic."
+        yield Paragraph(runs(text, ", ".join(columns)))

@@ -1,0 +1,1 @@
+"""Changes to a study that keep its meaning and its comments."""

@@ -1,0 +1,1 @@
+"""Studies, problems and models from and to TOML."""

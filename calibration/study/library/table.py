@@ -1,0 +1,47 @@
+"""The library of sourced statistics as a table."""
+
+from typing import Any
+
+import pandas as pd
+
+from calibration.study.library.entries import Entry, entries
+from calibration.study.sections.statistics import Load, Statistic
+from calibration.warned import with_warnings
+
+_NUMBERS = ("bias", "cov", "period", "fractile", "lower", "upper")
+_COLUMNS = (
+    *("name", "title", "group", "kind", "bias", "cov", "distribution", "period", "fractile", "lower", "upper"),
+    *("nominal", "source", "seen_in", "note"),
+)
+
+
+def library(word: str | None = None) -> pd.DataFrame:
+    """The statistics that a study can take with `from = "NAME"`: all, or those that mention each word given.
+
+    `bias` is worked out where the source gives the `fractile` that the nominal value is. `period` is the years whose
+    maximum a variable load describes. `seen_in` says where the figures were read, if not in the `source` itself.
+    """
+    rows = [_row(entry) for entry in entries().values() if entry.mentions(str(word or ""))]
+    table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(dict.fromkeys(_NUMBERS, float))
+    return with_warnings(table, [] if rows else ["No entry of the library mentions that; try a shorter word."])
+
+
+def statistic_of(entry: Entry) -> Statistic:
+    return (Load if entry.kind else Statistic)(**entry.statistics, from_=entry.name)
+
+
+def in_numbers(statistic: Statistic) -> str:
+    """Such as "bias 1.05, COV 0.1, normal"."""
+    if statistic.cov is None:
+        return statistic.distribution
+    fractile = f" (from the {statistic.fractile:g} fractile)" if statistic.fractile else ""
+    ends = "".join(f", {key} {end:g}" for key in ("lower", "upper") if (end := getattr(statistic, key)) is not None)
+    return f"bias {_bias(statistic):.4g}{fractile}, COV {statistic.cov:.4g}, {statistic.distribution}{ends}"
+
+
+def _bias(statistic: Statistic) -> float:
+    return statistic.bias or float(statistic.built().mean)
+
+
+def _row(entry: Entry) -> dict[str, Any]:
+    return vars(entry) | {**entry.statistics, "kind": entry.kind or "", "bias": _bias(statistic_of(entry))}

@@ -1,0 +1,1 @@
+"""The sections of a study file, each of which checks its own keys."""

@@ -1,0 +1,64 @@
+"""The edits of the Study page: kept as they are typed, and made the study whenever they are valid."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from calibration.dashboard.by_hand import with_typing_marked
+from calibration.dashboard.editor.sheets import Sheets, sheets_of, study_of
+from calibration.dashboard.session import state
+from calibration.dashboard.session.whole_edits import whole_edit
+from calibration.dashboard.widgets.display import notice
+
+from calibration.errors import InputError
+from calibration.study.study import Study
+
+Places = dict[tuple[str, ...], Any]
+"""Where on the page the errors of each part of the study go, by the start of their location."""
+
+
+@dataclass
+class Editing:
+    origin: Study
+    """What the sheets were made from. It has the keys of a section that was emptied and then filled again."""
+    sheets: Sheets
+    study: Study
+    """The last valid one."""
+    applied: Sheets
+    """The sheets that gave it."""
+
+    @whole_edit()
+    def apply(self) -> InputError | None:
+        """Make the edits the shared study, or give the reason why they cannot be."""
+        if not all(_same(value, self.sheets[key]) for key, value in self.applied.items()):
+            state.set_pending_edits(True)
+            try:
+                self.study = with_typing_marked(study_of(self.sheets, self.origin), self.origin)
+            except InputError as error:
+                return error
+            if self.study.reference_period and not self.origin.first_period:
+                self.origin = self.origin.replace(reference_period=self.study.reference_period)  # To warn of a change.
+            self.applied = {key: self.sheets[key] for key in self.applied}
+            state.commit(self.study)
+        state.set_pending_edits(False)
+        return None
+
+
+def current() -> Editing:
+    """The edits so far, unless another page has changed the study since."""
+    study = state.study()
+    if "editing" not in st.session_state or st.session_state["editing"].study is not study:
+        st.session_state["editing"] = Editing(study, sheets_of(study), study, sheets_of(study))
+    return st.session_state["editing"]
+
+
+def show_error(error: InputError, places: Places) -> None:
+    """In the place that its location names most closely."""
+    where = max((key for key in places if error.location[: len(key)] == key), key=len)
+    with places[where]:
+        notice(str(error), "error")
+
+
+def _same(a: Any, b: Any) -> bool:
+    return a.equals(b) if isinstance(a, pd.DataFrame) else a == b

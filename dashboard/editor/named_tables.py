@@ -1,0 +1,44 @@
+"""The tables of the Study page whose rows have names that other parts of the study use."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+from calibration.dashboard.editor.editing import Editing
+from calibration.dashboard.editor.renames import carry, renames_between
+from calibration.dashboard.widgets.display import notice
+from calibration.dashboard.widgets.editors import edit_or_paste
+
+from calibration.errors import InputError
+from calibration.study.editing.renaming import Renaming
+
+
+def edit_named(edits: Editing, section: str, beside: Callable[[], None] | None = None, **columns: Any) -> None:
+    """`edit_or_paste`, with a changed name carried everywhere."""
+    sheets, emptied = edits.sheets, f"_{section}_before_emptying"
+    before = sheets.pop(emptied, sheets[section])
+    edit_or_paste(sheets, section, beside, **columns)
+    changes = renames_between(before, sheets[section], section)
+    if not all(change.new for change in changes):
+        sheets[emptied] = before  # A name may be deleted first, and typed next.
+    elif changes:
+        sheets[section] = before.copy()
+        for change in changes:
+            try_rename(edits, change)
+        st.rerun()
+    show_refusals(edits, section)
+
+
+def try_rename(edits: Editing, change: Renaming) -> None:
+    try:
+        carry(edits, change)
+    except InputError as error:
+        edits.sheets.setdefault(f"_{change.section}_refusals", []).append(
+            f"{change.old} keeps its name: {error.reason}"
+        )
+
+
+def show_refusals(edits: Editing, section: str) -> None:
+    with st.container():
+        for text in edits.sheets.pop(f"_{section}_refusals", ()):
+            notice(text, "error")

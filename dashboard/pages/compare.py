@@ -1,0 +1,174 @@
+"""Page 6: scenarios side by side, sensitivity, and the reliability methods."""
+
+from collections.abc import Mapping
+from functools import partial
+from itertools import count
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+from calibration.dashboard.pages.fit import require_checks
+from calibration.dashboard.pages.studies import Place, stored_study, study_labels
+from calibration.dashboard.session import revisions, state
+from calibration.dashboard.views import methods_views
+from calibration.dashboard.widgets.display import chart, download, explain, notice, notices, say, table
+from calibration.dashboard.widgets.method_choice import explain_method
+from calibration.dashboard.widgets.number_field import number_field
+from calibration.dashboard.widgets.rows import filled_rows
+
+from calibration.codes.scenarios import headline_figures
+from calibration.codes.varying.sensitivity import inputs, rank_inputs, sensitivity
+from calibration.errors import InputError
+from calibration.export import charts, figures
+from calibration.export.results import bundle_of
+from calibration.export.typeset import symbol, to_plain
+from calibration.status import OK
+from calibration.study.study import Study
+from calibration.warned import warnings_of
+
+_CHANGE = 0.1
+_NOW = "the study now"
+
+
+def show() -> None:
+    views = {
+        "Scenarios": _scenarios,
+        "Sensitivity": _sensitivity,
+        "The methods on a situation": methods_views.situation,
+        "Your own limit state": methods_views.own_limit_state,
+    }
+    views[
+        st.radio("View", horizontal=True, label_visibility="collapsed", **state.kept("compare", "Scenarios", views))
+    ]()
+
+
+@state.refusals()
+def _keep(usual_name: str) -> None:
+    name = st.session_state["scenario_name"].strip() or usual_name
+    if name == _NOW:
+        raise InputError("That name is taken by the table's last row; choose another.")
+    revisions.add_name(name)
+    st.session_state["scenario_name"] = ""
+
+
+def _named_revisions() -> dict[str, Study]:
+    names = revisions.names()
+    usual = next(name for number in count(len(names) + 1) if (name := f"scenario {number}") not in names)
+    first, second, third, fourth, fifth = st.columns([3, 2, 3, 2, 2], vertical_alignment="bottom")
+    first.text_input("Name", placeholder=usual, key="scenario_name")
+    second.button("Keep this study", type="primary", on_click=_keep, args=[usual])
+    if not names or not (present := state.keeper().revision):
+        return {}
+    chosen = third.selectbox("Scenario", list(names))
+    fourth.button("Go back to it", on_click=revisions.restore, args=[names[chosen]])
+    fifth.button("Delete it", on_click=revisions.remove_name, args=[chosen])
+    return {name: stored_study(f"scenario {name}", Place(present.study_id, number)) for name, number in names.items()}
+
+
+def _other_studies() -> dict[str, Study]:
+    present, studies = state.keeper().revision, state.store().studies()
+    labels = study_labels(studies)
+    others = {study.study_id: study.revision for study in studies if not present or study.study_id != present.study_id}
+    if not others:
+        return {}
+    chosen = st.multiselect(
+        "Other studies to set beside them", list(others), format_func=labels.__getitem__, key="others"
+    )
+    return {f"{labels[key]}, revision {others[key]}": stored_study(key, Place(key, others[key])) for key in chosen}
+
+
+def _scenarios() -> None:
+    explain("Keep the study under a name, change it on any page, and compare. A scenario is saved with the study.")
+    scenarios = _named_revisions() | _other_studies()
+    compared = _compared(scenarios | {_NOW: state.study()})
+    if not len(compared):
+        return
+    warnings = dict(zip(compared["scenario"], compared.pop("warnings"), strict=True))
+    table(compared[[*compared.columns.drop("status"), "status"]])
+    explain(
+        "β target is what the fit aims at, in the reference period. "
+        "β optimal is the cost optimum for the g/k, the load ratio and the transform shown. "
+        "β mean and β min are under each scenario's "
+        "current factors, by its own method; beside FORM or SORM stand the exact ones, by integration. "
+        "The factors are the nominal ones that its fit would print."
+    )
+    notices(f"In {label}: {text}" for label, texts in warnings.items() for text in texts)
+    long = compared.melt("scenario", [name for name in compared if name.startswith("beta")]).dropna()
+    if len(long):
+        labels = [to_plain(symbol(name)) for name in long["variable"]]
+        names = long["scenario"].map(_with_methods(compared))
+        chart(
+            charts.layered(charts.bars(labels, long["value"], names, (figures.BETA, "Quantity"))),
+            "*{Side by side}",
+        )
+
+
+def _with_methods(compared: pd.DataFrame) -> dict[str, str]:
+    """The legend's name for each scenario."""
+    names = {label: label for label in compared["scenario"]}
+    for row in filled_rows(compared):
+        if "method" in row:
+            names[row["scenario"]] += f" ({figures.method_name(row['method'])})"
+    return names
+
+
+def _compared(scenarios: Mapping[str, Study]) -> pd.DataFrame:
+    """A row for each scenario that has results, and the reason for each other one."""
+    rows = []
+    for label, study in scenarios.items():
+        try:
+            found = state.long_work(f"scenario {label}", study, "Comparing", partial(headline_figures, study))
+        except InputError as error:
+            notice(f"In {label}: {error}", "error")
+        else:
+            rows.append({"scenario": label, **found})
+    return pd.DataFrame(rows)
+
+
+def _sensitivity() -> None:
+    study = state.study()
+    require_checks(study)
+    known = inputs(study)
+    ranks = state.long_work(
+        "ranks", study, "Ranking the inputs", lambda progress: rank_inputs(study, _CHANGE, progress=progress)
+    )
+    chart(figures.ranking(ranks, _CHANGE), "*{The inputs that move β most}, under today's factors")
+    with st.container():
+        if unranked := list(ranks.loc[ranks["status"] != OK, "input"]):
+            notice(f"Not ranked, since a situation has no β or the input leaves its range: {', '.join(unranked)}.")
+    explain_method(study.method)
+    notices(warnings_of(ranks))
+    st.subheader("Vary one input", anchor=False)
+    first, second, third = st.columns(3)
+    usual = next((name for name in ranks["input"] if name.endswith(".cov") and name in known), next(iter(known)))
+    key = first.selectbox("Input", **state.kept("vary", usual, known))
+    value = known[key][1]
+    start = number_field(second, "From", **state.kept(f"from_{key}", float(f"{0.7 * value:.4g}")))
+    stop = number_field(third, "To", **state.kept(f"to_{key}", float(f"{1.3 * value:.4g}")))
+    values = np.linspace(start, stop, 5)
+    result = state.long_work(
+        "varied",
+        (study, key, start, stop),
+        "Varying",
+        lambda progress: sensitivity(study, key, values, progress=progress),
+    )
+    columns = st.columns(2)
+    views = [
+        ("^beta_(mean|min|max)$", figures.beta_title(study.method), "*{β under today's factors}"),
+        ("_optimal$", "Nominal factor", "*{The fitted factors}"),
+    ]
+    for place, (pattern, title, caption) in zip(columns, views, strict=True):
+        long = result.melt("value", list(result.filter(regex=pattern)), value_name="y")
+        if len(long):
+            with place:
+                names = [to_plain(symbol(name)).replace("_", " ") for name in long["variable"]]
+                chart(
+                    charts.layered(
+                        charts.series(long["value"], long["y"], names, ("Value of the input", title), mark="joined")
+                    ),
+                    caption,
+                )
+    say("*{@}", key)
+    table(result.drop(columns="input"))
+    notices(text for text in warnings_of(result) if text not in warnings_of(ranks))
+    download("Download (CSV)", bundle_of(result, study), "sensitivity.csv")

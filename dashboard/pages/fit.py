@@ -1,0 +1,255 @@
+"""Page 4: β under today's, the optimal, the rounded and any typed factors."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+from calibration.dashboard.session import state
+from calibration.dashboard.views import situation_views
+from calibration.dashboard.widgets.display import (
+    chart,
+    download,
+    explain,
+    factor_label,
+    guarded,
+    let_charts_draw,
+    notices,
+    say,
+    table,
+)
+from calibration.dashboard.widgets.method_choice import choose_method
+from calibration.dashboard.widgets.number_field import number_field
+
+from calibration.arrays import Array
+from calibration.codes.assess import assess
+from calibration.codes.check import APPROXIMATE
+from calibration.codes.draft import with_step
+from calibration.codes.fit import Calibration, common_target, compare_sets, fit, with_fit
+from calibration.codes.rule import Rule
+from calibration.codes.scenarios import exact_figures
+from calibration.codes.summary import set_summary
+from calibration.errors import InputError
+from calibration.export import figures
+from calibration.export.results import bundle_of
+from calibration.members.outcome import Betas
+from calibration.status import OK
+from calibration.study.sections.code import OBJECTIVES
+from calibration.study.sections.sweep import USUAL_COST_RATIO
+from calibration.study.study import Study
+
+_OBJECTIVES = "`squared`: stay close to the target. `lind`: falling short costs more. `cost`: least expected cost."
+_SUBJECTS = {"current": "Today's factors give", "rounded": "The best set for print gives", "typed": "Your factors give"}
+
+
+def fitted(study: Study) -> Calibration:
+    return state.long_work("fit", study, "Fitting", lambda progress: fit(study, progress=progress))
+
+
+def require_code(study: Study) -> None:
+    if not study.code:
+        raise InputError("This study has no code yet. Add its combinations and factors on the Study page.")
+
+
+def without_checks(study: Study) -> list[str]:
+    """The members in use to which the code gives no size."""
+    in_use = set(study.situations.kinds) if study.situations else set()
+    return [name for name, member in study.members.items() if name in in_use and not member.design]
+
+
+def require_checks(study: Study) -> None:
+    require_code(study)
+    if names := without_checks(study):
+        raise InputError(
+            f"The member {', '.join(names)} has no design check, so the code gives it no size to assess. Add one on "
+            "the Study page. The page Size needs none: it finds the size for a target β."
+        )
+
+
+def meaning_of_factors(study: Study) -> str:
+    if study.members:
+        return "Each factor acts on nominal values, as the code's combinations, factors and design checks write it."
+    return "φ multiplies the nominal resistance, γ a nominal load, and ψ and ξ reduce a load in a combination."
+
+
+def _rule_of(study: Study) -> Rule:
+    """Kept with its limit states. The rule holds its study, so no other study can have the same id meanwhile."""
+    return state.remembered("rule", id(study), lambda: Rule.of(study))
+
+
+def show() -> None:
+    study = state.study()
+    require_checks(study)
+    rule = _rule_of(study)
+    with st.sidebar:
+        typed = _typed_factors(rule)
+        _fit_settings(study)
+    rule.design(rule.factors())  # A fault of the rule is said once, and not by each part of the page.
+    result = None
+    with st.container(), guarded():
+        result = fitted(study) if study.fit else None
+    sets = {"current": rule.factors()}
+    if result:
+        for name in ("optimal", "rounded"):
+            if result.factors[name].notna().all():
+                sets[name] = rule.factors(dict(zip(result.factors["factor"], result.factors[name], strict=True)))
+    summary, betas = state.remembered("sets", (study, sets), lambda: _compared(rule, sets))
+    top, found = st.container(), None
+    if typed != sets["current"]:
+        with top, guarded():
+            found = rule.members.betas(rule.design(typed).size, study.method)
+            betas = {**betas, "typed": found.beta}
+    left, right = st.container(key="wrapping").columns([3, 2])
+    with left:
+        if np.isfinite(list(betas.values())).any():
+            _chart(rule, betas, result)
+    measure = "size" if study.members else "resistance"
+    with top:  # The browser draws the chart while the typed factors are checked by integration.
+        if found is not None:
+            with guarded():
+                summary = _with_typed(rule, summary, typed, found)
+        _headlines(summary, betas, measure, study.method)
+    let_charts_draw()
+    with right:
+        if result:
+            say("*{Nominal factors}")
+            table(result.factors.drop(columns=["basis", "method"]))
+            download("Download the fit (CSV)", bundle_of(result, study), "fit.csv")
+        explain(meaning_of_factors(study))
+        notices((result or state.remembered("today", study, lambda: assess(study, study.method))).warnings)
+    table(summary.rename(columns=lambda name: name.replace("resistance", measure)))
+    explain(
+        "β is the reliability index by @, weighted over the situations. A @ change of 0.05 is 5 % more than today.",
+        figures.method_name(study.method),
+        measure,
+    )
+    if study.method in APPROXIMATE:
+        explain("The columns by integration are the exact β; of many situations, they come from a sample.")
+    with guarded():
+        situation_views.show(study, rule)
+
+
+def _chart(rule: Rule, betas: Mapping[str, Array], result: Calibration | None) -> None:
+    place, kind = st.container(), None
+    if len(rule.kinds_in_use) > 1:
+        options = state.kept("chart_of", "", ["", *rule.kinds_in_use])
+        kind = st.selectbox("Chart of", format_func=lambda name: name or "all, side by side", **options) or None
+    figure = figures.beta_of_situations(rule, betas, common_target(rule, result, kind) if result else None, kind)
+    with place:
+        chart(
+            figure, "*{β of the situations@.} @", f" of {kind}" if kind else "", figures.situations_caption(rule, kind)
+        )
+
+
+def _compared(rule: Rule, sets: Mapping[str, Mapping[str, float]]) -> tuple[pd.DataFrame, dict[str, Array]]:
+    """As `compare_sets`, with the exact figures beside those of FORM or SORM."""
+    summary, betas = compare_sets(rule, sets)
+    return summary.join(pd.DataFrame([exact_figures(rule, sets[name], betas[name]) for name in sets])), betas
+
+
+def _with_typed(rule: Rule, summary: pd.DataFrame, typed: Mapping[str, float], found: Betas) -> pd.DataFrame:
+    """One more row, without solving the fitted sets again."""
+    row = set_summary("typed", found, rule.design(typed).size, rule.design(rule.factors()).size, rule.weights)
+    row |= exact_figures(rule, typed, found.beta)
+    return pd.concat([summary, pd.DataFrame([row])], ignore_index=True)
+
+
+def _headlines(summary: pd.DataFrame, betas: Mapping[str, Array], measure: str, method: str) -> None:
+    rows = summary.set_index("set")
+    for name, subject in _SUBJECTS.items():
+        with st.container():
+            if name not in rows.index:
+                continue
+            row = rows.loc[name]
+            if row["status"] != OK:
+                text = f"{subject} no mean β, since there is none for @ of the @ situations (@)."
+                say(text, f"{np.isnan(betas[name]).sum():,}", f"{len(betas[name]):,}", row["status"], style="lead")
+                continue
+            change = row["resistance_change_mean"]
+            more = f", with {change:+.1%} {measure}" if name != "current" and np.isfinite(change) else ""
+            mean, least, most = (f"{row[key]:.2f}" for key in ("beta_mean", "beta_min", "beta_max"))
+            by = figures.method_name(method)
+            if np.isfinite(exact := row.get("beta_mean_integration", np.nan)):
+                by += f" ({exact:.2f} by integration)"
+            say(f"{subject} a mean *{{β = @}} by @, from @ to @@.", mean, by, least, most, more, style="lead")
+
+
+def _typed_factors(rule: Rule) -> dict[str, float]:
+    say("*{Try any nominal factors}")
+    columns, typed = st.columns(2), {}
+    for index, (name, value) in enumerate(rule.code.factors.items()):
+        options = state.kept(f"typed_{name}_{value}", value)
+        typed[name] = number_field(columns[index % 2], factor_label(name), least=0.0, **options)
+
+    def adopt(study: Study) -> Study:
+        return study.replace(code=rule.code.replace(factors=typed))
+
+    st.button("Make these today's", on_click=state.change, args=[adopt], disabled=typed == rule.code.factors)
+    return typed
+
+
+def _fit_settings(study: Study) -> None:
+    assert study.code
+    settings = study.fit
+
+    def setting(key: str, value: Any) -> dict[str, Any]:
+        return state.bound(f"fit_{key}", value, lambda old, new: _with_setting(old, key, new))
+
+    st.divider()
+    say("*{The fit}")
+    st.multiselect("Free factors", list(study.code.factors), **setting("free", list(settings.free) if settings else []))
+    choose_method(study, disabled=not settings, **setting("method", study.method))
+    if not settings:
+        explain("The method is saved with the fit, so it needs a free factor.")
+        return
+    st.selectbox("Objective", OBJECTIVES, help=_OBJECTIVES, **setting("objective", settings.objective))
+    if settings.objective == "cost":
+        number_field(st, "Cost ratio $g/k$", **setting("cost_ratio", settings.cost_ratio))
+    else:
+        target = settings.target_beta
+        hint = "one for each member" if isinstance(target, dict) else "today's mean"
+        label = "Target β" + (f" in {settings.target_period:g} year(s)" if settings.target_period else "")
+        number_field(
+            st,
+            label,
+            optional=True,
+            placeholder=hint,
+            **setting("target_beta", target if isinstance(target, float) else None),
+        )
+    number_field(
+        st, "Floor on the least β", optional=True, placeholder="none", **setting("beta_min", settings.beta_min)
+    )
+    choose_step("fit_step", settings.step)
+
+
+def choose_step(key: str, step: float) -> None:
+    """Each page needs its own `key`, or the browser shows 0 after a change of page."""
+    number_field(
+        st,
+        "Step for print",
+        help="One step serves the fit's rounded set and the draft.",
+        **state.bound(key, step, with_step),
+    )
+
+
+def _with_setting(study: Study, key: str, value: Any) -> Study:
+    choices = st.session_state.setdefault("choices", {})
+    if key == "free" and not value:
+        choices["last_fit"] = study.fit  # Its target and its other keys come back with the next free factor.
+        return study.replace(fit=None)
+    if key == "free" and not study.fit and (last := choices.get("last_fit")):
+        bounds = {name: ends for name, ends in last.bounds.items() if name in value}
+        return study.replace(fit=last.replace(free=value, bounds=bounds))
+    changes = {key: value}
+    if key == "free" and study.fit:
+        changes["bounds"] = {name: ends for name, ends in study.fit.bounds.items() if name in value}
+    elif key == "objective" and value == "cost":
+        changes["cost_ratio"] = USUAL_COST_RATIO
+    elif (
+        not study.fit
+        or (key == "target_beta" and value is None)
+        or (key == "objective" and study.fit.objective == "cost")
+    ):
+        changes["target_beta"] = "current"
+    return with_fit(study, changes)

@@ -1,0 +1,209 @@
+"""Page 3: the cost-optimal β and its factors."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+from calibration.dashboard.session import state
+from calibration.dashboard.views.optimum_case import Case
+from calibration.dashboard.views.optimum_controls import controls, sweepable
+from calibration.dashboard.widgets.display import (
+    chart,
+    download,
+    explain,
+    guarded,
+    let_charts_draw,
+    notice,
+    notices,
+    say,
+    table,
+)
+
+from calibration.export import figures
+from calibration.export.results import bundle_of
+from calibration.optimum.choice import case_of, choice_warnings, without_choice
+from calibration.optimum.sweep import sweep
+from calibration.optimum.targets import life_cycle_target, life_safety_target, tabled_targets
+from calibration.status import NOT_CONVERGED, OK
+from calibration.study import oversights
+from calibration.study.sections.sweep import Chosen
+from calibration.study.study import Study
+
+_WHY = {
+    "no-optimum": "Here the total cost has no minimum: more safety does not pay at this g/k, or this cost model fails.",
+    "no-design": (
+        "Here no resistance reaches the optimal β, because a normal resistance can be 0. Try another transform."
+    ),
+}
+
+
+def left_out(study: Study) -> list[str]:
+    """What the study has, and the cost optimum of one resistance under D + L does not."""
+    relieves = study.situations and any(study.situations.frame[name].to_numpy().min() < 0 for name in study.loads)
+    parts = {
+        "members by formula": study.members,
+        "relieving loads": relieves,
+        "statistics of single situations": study.row_statistics,
+    }
+    return [words for words, has in parts.items() if has]
+
+
+def show() -> None:
+    if not state.study().resistances:
+        say("The cost optimum is for one plain resistance under two loads, and this study has none.", style="lead")
+        say(
+            "For members by formula, give each a *{price} on the Study page, and choose the objective *{cost} on the "
+            "page Assess and fit. That gives the factors of least expected cost. The page Size gives each member's "
+            "size of least cost, or for a target β."
+        )
+        return
+    study = sweepable(state.study())
+    with st.container(), guarded():
+        _results(study)
+    let_charts_draw()
+    with st.sidebar:  # After the charts, since the browser shows a moved slider by itself.
+        controls(study)
+    _other_targets(study)
+    with guarded():
+        _table(study, without_choice(study))
+
+
+def _results(study: Study) -> None:
+    """The quickest parts go first, so that the browser draws them while the others are computed."""
+    top, charts = st.container(), st.container(key="wrapping")
+    cost, load_ratio, cost_ratio, separation, factors, map_ = (place for _ in range(3) for place in charts.columns(2))
+    cell = case_of(study)
+    case = Case.of(study, cell)
+    with load_ratio:
+        chart(case.against_load_ratio(), "*{β against the load ratio}")
+    with cost_ratio:
+        chart(case.against_cost_ratio(), "*{β against the cost ratio} g/k")
+    with separation:
+        chart(case.against_separation(), "*{β against the separation factor} α_{S}, with the load-factor cost")
+    with top:
+        _headline(case, cell)
+        _what_is_saved(study, cell)
+        if cell.target_beta is not None and case.row["status"] == OK and np.isnan(case.row["cost_ratio"]):
+            notice(f"No g/k makes this β the optimum. The charts of the cost are for g/k = {case.cost_ratio:g}.")
+        _what_is_left_out(study, cell)
+    with cost:
+        chart(case.cost_curve(), "*{The optimum}, in units of the initial cost C_{0}")
+    with map_, guarded():
+        _map(case, case.todays_code(without_choice(study)))
+    with factors:
+        _factors_by_transform(case)
+
+
+def _what_is_left_out(study: Study, cell: Chosen) -> None:
+    if parts := left_out(study):
+        dead, live = study.swept_loads
+        notice(
+            f"This page is for {cell.resistance} under {dead} + {live}, both adverse. It leaves out the study's "
+            f"{' and '.join(parts)}; the page Assess and fit has them."
+        )
+    if any({*one.between} <= {cell.resistance, *study.swept_loads} for one in study.correlations):
+        notice('The correlations count in the β achieved and in the transform "full", but in no other transform.')
+
+
+def _what_is_saved(study: Study, cell: Chosen) -> None:
+    if study is not state.study():
+        explain("The study has no cost ratios of its own. Choose a case in the sidebar to save it there.")
+    own = {key: getattr(study.draft, key, None) for key in ("transform", "cost_ratio", "target_beta")}
+    if other := [f"{key} = {value}" for key, value in own.items() if value not in (None, getattr(cell, key))]:
+        notice(f"The draft has its own {' and '.join(other)}. It follows this page once you choose that here.")
+    for text in choice_warnings(study):
+        notice(text)
+
+
+def _headline(case: Case, cell: Chosen) -> None:
+    row, study = case.row, case.view
+    achieved, exact = case.achieved_betas() if row["status"] == OK else (np.nan, np.nan)
+    if np.isnan(achieved):
+        status = NOT_CONVERGED if row["status"] == OK else row["status"]
+        notice(_WHY.get(status, f"There is no result here: {status}."))
+        return
+    numbers = [f"{row[key]:.2f}" for key in ("beta_target", "phi_nominal", "gamma_D_nominal", "gamma_L_nominal")]
+    opening = "The expected total cost is least" + (" within your floor at" if row["held_by"] else " at")
+    if cell.target_beta is not None:
+        implied = f", optimal for g/k = {row['cost_ratio']:,.0f}," if row["cost_ratio"] >= 1 else ""
+        opening = f"The target{implied} is"
+    say(
+        "@ *{β = @}. That asks for the nominal factors *{φ = @}, *{γ}_{D}*{ = @} and *{γ}_{L}*{ = @}.",
+        opening,
+        *numbers,
+        style="lead",
+    )
+    is_short = achieved < row["beta_target"] - 0.05
+    say(
+        "Under the study's distributions they achieve *{β = @} by FORM@@. The nominal safety factor is @; the cost "
+        "model is @.",
+        f"{achieved:.2f}",
+        f" ({exact:.2f} by integration)" if np.isfinite(exact) else "",
+        ', and the transform "full" would reach the target' * bool(is_short and case.transform != "full"),
+        f"{row['nominal_safety_factor']:.2f}",
+        row["cost"],
+    )
+    period = f" in {study.reference_period:g} years" if study.reference_period else ""
+    explain(
+        "β is the reliability index, here a failure probability of @@. φ multiplies the nominal resistance, and γ_{D} "
+        "and γ_{L} the nominal dead and live load.",
+        f"{row['pf']:.1e}",
+        period,
+    )
+
+
+def _factors_by_transform(case: Case) -> None:
+    rows = case.by_transform()
+    chart(figures.factors_by_transform(rows), "*{Nominal factors by transform}")
+    statuses = zip(rows["transform"], rows["status"], strict=True)
+    if failed := [f"{transform} ({status})" for transform, status in statuses if status != OK]:
+        explain("No factors: @.", ", ".join(failed))
+
+
+def _map(case: Case, today: pd.DataFrame | None) -> None:
+    options: dict[str, Any] = state.kept("map", "beta_target", figures.NAMES)
+    chart(case.map(st.session_state["map"], today), "*{Map} over load ratio × g/k")
+    st.radio("Map of", format_func=figures.NAMES.__getitem__, horizontal=True, **options)
+    text = "Dashed: Lee & Shin recommend g/k from 15 to 50, or to 100 where the statistics are thin."
+    if today is not None and len(implied := today["cost_ratio"].dropna()):
+        span = f"{implied.min():,.3g} to {implied.max():,.3g}"
+        text += f" Dots: the g/k for which FORM's β of today's code is optimal, {span}."
+    explain("@", text)
+
+
+def _other_targets(study: Study) -> None:
+    period = study.reference_period
+
+    def targets() -> pd.DataFrame:
+        found = [target(reference_period=period) for target in (life_cycle_target, life_safety_target, tabled_targets)]
+        return pd.concat(found)[["target", "beta", "reference_period", "original_beta", "original_period"]]
+
+    with st.expander("Other targets: life cycle, life safety, JCSS, EN 1990, AASHTO"):
+        shown = state.remembered("targets", period, targets)
+        table(shown if period else shown.iloc[:, :3], "targets", period)
+        converted = "They are converted to the study's period, with the years independent."
+        explain(
+            "Periods are in years. The life-cycle and life-safety rows "
+            "are for the published examples' costs and COVs. @",
+            converted
+            if period
+            else "The study has no reference period, so each stays in its own and may not be comparable.",
+        )
+
+
+def _table(study: Study, plain: Study) -> None:
+    """A grid that has to be searched is solved on request, or every move of a slider would wait for it."""
+    st.subheader("The study's grid", anchor=False)
+    assert study.sweep
+    is_searched = study.sweep.cost != "load-factor" or study.sweep.alpha_s == "exact"
+    if is_searched and not st.toggle("Solve the whole grid", **state.kept("whole_grid", False)):
+        notices(oversights.of_sweep(study))
+        return
+    result = state.long_work("grid of the study", plain, "Sweeping", lambda progress: sweep(plain, progress=progress))
+    bundle = bundle_of(result, study, solver="auto")
+    download("Download the table (CSV)", bundle, "sweep.csv")
+    notices(bundle.warnings)
+    keys = ["resistance", "transform", "load_ratio", "alpha_s", "cost_ratio", *result.filter(regex="^beta|nominal")]
+    table(result[[*keys, "solver", "held_by", "status"]], "sweep", plain)
+    explain("The grid is set on the Study page. The download holds the mean-based factors too.")

@@ -1,0 +1,200 @@
+"""Page 5: each situation's size for a target β or for the least expected cost, beside today's."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+from calibration.dashboard.pages.fit import require_code
+from calibration.dashboard.session import state
+from calibration.dashboard.widgets.display import (
+    chart,
+    downloads,
+    explain,
+    guarded,
+    notice,
+    notices,
+    numbered_table,
+    say,
+)
+from calibration.dashboard.widgets.method_choice import choose_method
+from calibration.dashboard.widgets.number_field import number_field
+
+from calibration.codes.check import APPROXIMATE
+from calibration.codes.rule import Rule
+from calibration.codes.size import size, size_curve
+from calibration.export import size_figures
+from calibration.export.figures import method_name
+from calibration.export.results import bundle_of
+from calibration.status import OK
+from calibration.study.sections.sweep import USUAL_COST_RATIO
+from calibration.study.study import Study
+from calibration.warned import warnings_of
+
+_TARGET, _COST = "A target β", "Least expected cost"
+_USUAL_TARGET = 3.8
+_PLAIN = "nominal resistance"
+_BESIDE_SIZES = ("held_by", "status", "beta_current", "beta", "beta_integration", "beta_error")
+_COSTS = ("price", "total_cost_current", "total_cost")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Aim:
+    """The arguments of `size`."""
+
+    method: str
+    target_beta: float | None = None
+    target_period: float | None = None
+    cost_ratio: float | None = None
+
+
+def show() -> None:
+    study = state.study()
+    require_code(study)
+    rule = Rule.of(study)
+    with st.sidebar:
+        by_cost = st.radio("Size each member for", **state.kept("size_for", _TARGET, (_TARGET, _COST))) == _COST
+        aim = _cost_aim(rule) if by_cost else _target_aim(study)
+    if by_cost and (lacking := _lacking_prices(rule)):
+        for text in lacking:
+            say("@", text, style="lead")
+        return
+    if aim.target_beta is None and aim.cost_ratio is None:
+        say("Give the @ on the left.", "cost of failure" if by_cost else "target β", style="lead")
+        return
+    result = state.long_work(
+        "size", (study, aim), "Sizing", lambda progress: size(study, **asdict(aim), progress=progress)
+    )
+    sizes = result.set_axis(np.arange(1, len(rule) + 1))
+    with st.container():
+        _headlines(rule, sizes, aim)
+        notices(warnings_of(result))
+    with st.container(), guarded():
+        _charts(rule, sizes, aim)
+    _table(rule, sizes, aim)
+    bundle = bundle_of(result, study, target_beta=aim.target_beta, cost_ratio=aim.cost_ratio, method=aim.method)
+    comma = st.checkbox("CSV with semicolons and decimal commas", **state.kept("decimal_comma", False))
+    downloads(bundle, "size", (".csv", ".xlsx", ".json"), comma)
+
+
+def _method(study: Study) -> str:
+    """The fit's, until another is chosen here. The choice is no part of the study."""
+    return choose_method(study, **state.kept(f"size_method_{study.method}", study.method))
+
+
+def _target_aim(study: Study) -> Aim:
+    """It starts from the fit's target, if that is one number."""
+    usual, period = _USUAL_TARGET, None
+    if study.fit and isinstance(study.fit.target_beta, float):
+        usual, period = study.fit.target_beta, study.fit.target_period
+    target = number_field(st, "Target β", optional=True, **state.kept("size_target", usual))
+    if study.reference_period:
+        period = number_field(
+            st,
+            "The target's period (years)",
+            optional=True,
+            placeholder=f"the study's {study.reference_period:g}",
+            **state.kept("size_period", period),
+        )
+    return Aim(method=_method(study), target_beta=target, target_period=period)
+
+
+def _cost_aim(rule: Rule) -> Aim:
+    """Members by formula have no usual cost of failure, since its unit is that of their price."""
+    study, all_plain = rule.study, rule.is_plain.all()
+    usual = (study.fit and study.fit.cost_ratio) or (float(USUAL_COST_RATIO) if all_plain else None)
+    label = "Cost ratio $g/k$" if all_plain else "Cost of failure, in the unit of the price"
+    ratio = number_field(st, label, optional=True, **state.kept("size_cost", usual))
+    if rule.is_plain.any():
+        explain("The price of a plain resistance is its central safety factor, so that the cost of failure is g/k.")
+    return Aim(method=_method(study), cost_ratio=ratio)
+
+
+def _lacking_prices(rule: Rule) -> list[str]:
+    return [
+        "A load has no finite mean, so a plain resistance has no price and no least cost. Size it for a target β."
+        if rule.is_plain[rows[0]]
+        else f"The member {rule.names[rows[0]]} has no price, so it has no size of least cost. Give it a price on the "
+        "Study page, or size it for a target β."
+        for rows, kind in rule.members.kinds
+        if not kind.has_price
+    ]
+
+
+def _size_names(rule: Rule) -> np.ndarray:
+    """What each situation's size is. Only sizes of one name are sure to share a unit."""
+    names = {name: f"{member.size} of {name}" for name, member in rule.study.members.items()}
+    return pd.Series(rule.names).map(lambda name: names.get(name, _PLAIN)).to_numpy()
+
+
+def _change(sizes: pd.DataFrame) -> pd.Series:
+    """Relative to today's size; NaN where that is 0."""
+    today = sizes["size_current"]
+    return (sizes["size"] - today) / today.abs().where(today != 0)
+
+
+def _span(values: pd.Series, text: Callable[[float], str]) -> str:
+    return " to ".join(dict.fromkeys(map(text, (values.min(), values.max()))))
+
+
+def _headlines(rule: Rule, sizes: pd.DataFrame, aim: Aim) -> None:
+    years = f" in {rule.study.reference_period:g} year(s)" if rule.study.reference_period else ""
+    purpose = "the least expected cost" if aim.cost_ratio else f"β = {sizes['beta_target'].iloc[0]:.2f}{years}"
+    for name, group in sizes.assign(weight=rule.weights).groupby(_size_names(rule), sort=False):
+        found = group[group["status"] == OK]
+        opening = (purpose, method_name(aim.method), name)
+        if not len(found):
+            say("For @ by @, no situation has a @.", *opening, style="lead")
+            continue
+        more = ""
+        if len(found) < len(group):
+            more = f"; {len(group) - len(found):,} of its {len(group):,} situations have none"
+        elif (change := _change(found)).notna().all() and found["weight"].any():
+            more = f": {np.average(change, weights=found['weight']):+.1%} on today's, in the weighted mean"
+        if aim.cost_ratio:
+            more += f". That gives β = {_span(found['beta'], '{:.2f}'.format)}{years}"
+        say("For @ by @, the @ is *{@}@.", *opening, _span(found["size"], size_figures.size_text), more, style="lead")
+    for held_by, count in sizes.loc[sizes["held_by"] != "", "held_by"].value_counts().items():
+        missed = "the cost may be less beyond it" if aim.cost_ratio else "β may differ from the target there"
+        notice(f"In {count:,} situation(s) the size is held by the {held_by}; {missed}.")
+
+
+def _charts(rule: Rule, sizes: pd.DataFrame, aim: Aim) -> None:
+    study, names = rule.study, _size_names(rule)
+    number = st.number_input("Situation", 1, len(rule), width=200, **state.kept(f"situation_of_{len(rule)}", 1))
+    row, title = sizes.loc[number], names[number - 1]
+    alike = sizes[names == title]
+    left, right = st.container(key="wrapping").columns(2)
+    with left:
+        figure = size_figures.against_today(alike, pd.Series(rule.names, sizes.index), number, title)
+        if alike["size_current"].notna().any():
+            chart(figure, "*{New size against today's}; above the dashed line it is larger")
+        else:
+            chart(figure, "*{The size of each situation}; the code gives none to compare with")
+    with right:
+        curve = state.long_work(
+            "size curve",
+            (study, number, aim.cost_ratio, aim.method),
+            "Drawing",
+            lambda _: size_curve(study, number, aim.cost_ratio, aim.method),
+        )
+        if aim.cost_ratio:
+            chart(size_figures.costs(curve, row, title), "*{The costs} of situation @", number)
+        else:
+            chart(size_figures.beta_against_size(curve, row, title), "*{β against the size} in situation @", number)
+        explain("The curve covers the sizes that give a β of about 1 to 6.")
+
+
+def _table(rule: Rule, sizes: pd.DataFrame, aim: Aim) -> None:
+    """What names a situation, then its results, and then its numbers."""
+    given = sizes.iloc[:, : len(rule.table.columns)]
+    words, numbers = given.select_dtypes(exclude="number"), given.select_dtypes("number")
+    results = sizes[["size_current", "size"]].assign(**{"change (%)": (100 * _change(sizes)).round(1)})
+    numbered_table(pd.concat([words, results, sizes.filter([*_BESIDE_SIZES, *_COSTS]), numbers], axis=1))
+    if aim.method in APPROXIMATE:
+        exactness = "β integration is the exact β of the new size; of many situations, a sample has one."
+    else:
+        exactness = "β error is the estimated error of the integration."
+    current = " Current is what today's factors give." if sizes["size_current"].notna().any() else ""
+    explain("β is by @. @@", method_name(aim.method), exactness, current)

@@ -1,0 +1,191 @@
+"""The stored studies, the history of the one that is open, and a comparison of two revisions."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import datetime
+from functools import partial
+from typing import Any, NamedTuple
+
+import pandas as pd
+import streamlit as st
+from calibration.dashboard.session import revisions, state
+from calibration.dashboard.widgets.display import explain, guarded, notice, notices, say, table
+
+from calibration.codes.scenarios import headline_figures
+from calibration.errors import InputError
+from calibration.export.typeset import symbol, to_plain
+from calibration.service.comparison import changed_inputs, results_beside
+from calibration.service.store import Entry, StoredStudy
+from calibration.status import OK
+from calibration.study.study import Study
+
+
+class Place(NamedTuple):
+    study_id: str
+    number: int
+
+
+def show() -> None:
+    views = {"All studies": _all_studies, "History": _history, "Compare two revisions": _comparison}
+    views[
+        st.radio("View", horizontal=True, label_visibility="collapsed", **state.kept("studies", "All studies", views))
+    ]()
+
+
+def study_labels(studies: Sequence[StoredStudy]) -> dict[str, str]:
+    """By id: the title, and the start of the id where titles are alike."""
+    titles = {
+        study.study_id: (study.title or "untitled") + (" (copy)" if study.copied_from else "") for study in studies
+    }
+    counts = Counter(titles.values())
+    return {key: title if counts[title] == 1 else f"{title} [{key[:6]}]" for key, title in titles.items()}
+
+
+def stored_study(slot: str, place: Place) -> Study:
+    """A revision never changes, so it is read once."""
+    return state.remembered(f"stored {slot}", place, lambda: state.store().get(*place).study())
+
+
+def _time(moment: datetime) -> str:
+    return f"{moment.astimezone():%Y-%m-%d %H:%M:%S %z}"
+
+
+def _all_studies() -> None:
+    explain("Every edit is saved as it is made. To share the study that is open, send the link in the address bar.")
+    studies = state.store().studies()
+    if not studies:
+        say("There is no study here yet. The one that is open joins the list at its first edit.")
+        return
+    labels, revision = study_labels(studies), state.keeper().revision
+    open_id = revision.study_id if revision else None
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        usual = open_id if open_id in labels else studies[0].study_id
+        chosen = st.selectbox("Study", format_func=labels.__getitem__, **state.kept("stored", usual, labels))
+        st.button("Open", type="primary", on_click=revisions.open_study, args=[chosen])
+        st.button("Copy", on_click=revisions.copy, args=[chosen])
+        is_asked = st.button("Delete")
+    with st.container():
+        if is_asked:
+            notice(f"Delete {labels[chosen]} for everyone, with all its revisions and uploads? There is no undo.")
+            with st.container(horizontal=True):
+                st.button("Delete for good", on_click=revisions.delete, args=[chosen])
+                st.button("Keep it")
+    rows = [
+        {
+            "study": labels[study.study_id],
+            "revisions": study.revision,
+            "last changed": _time(study.changed),
+            "open here": "yes" if study.study_id == open_id else "",
+        }
+        for study in studies
+    ]
+    table(pd.DataFrame(rows))
+
+
+def _revision_labels(history: Sequence[Entry]) -> dict[int, str]:
+    return {entry.number: f"{entry.number}: {entry.name or entry.action}, {_time(entry.created)}" for entry in history}
+
+
+@state.refusals()
+def _name_this_revision() -> None:
+    revisions.add_name(st.session_state["revision_name"])
+    st.session_state["revision_name"] = ""
+
+
+def _history() -> None:
+    present = revisions.present()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input(
+            f"A name for revision {present.number}", placeholder="as sent to the committee", key="revision_name"
+        )
+        st.button("Name this revision", on_click=_name_this_revision)
+    history = state.store().history(present.study_id)
+    labels = _revision_labels(history)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        number = st.selectbox(
+            "Revision", format_func=labels.__getitem__, **state.kept("revision", present.number, labels)
+        )
+        st.button("Show it", on_click=revisions.open_study, args=[present.study_id, number])
+        latest = history[0].number
+        st.button("Restore it", on_click=revisions.restore, args=[number, latest], disabled=number == latest)
+    explain(
+        "*{Show it} puts a link to that very revision in the address bar. *{Restore it} makes it the latest; the "
+        "revisions since then stay. Named revisions are the scenarios of the Compare page."
+    )
+    rows = [
+        {
+            "revision": entry.number,
+            "name": entry.name,
+            "what": entry.action,
+            "when": _time(entry.created),
+            "title": entry.title,
+        }
+        for entry in history
+    ]
+    table(pd.DataFrame(rows))
+
+
+def _comparison() -> None:
+    present, studies = revisions.present(), state.store().studies()
+    labels = {present.study_id: present.title or "untitled"} | study_labels(studies)
+    original = state.keeper().parted_from
+    left, right = st.columns(2)
+    with left:
+        if original and original in labels:
+            first = _choose("First", labels, Place(original, state.store().latest(original)))
+        else:
+            first = _choose("First", labels, Place(present.study_id, max(present.number - 1, 1)))
+    with right:
+        second = _choose("Second", labels, Place(present.study_id, present.number))
+    one, other = stored_study("first", first), stored_study("second", second)
+    left, right = st.columns(2)
+    with left:
+        st.subheader("Inputs that differ", anchor=False)
+        changes = state.remembered("changed inputs", (first, second), lambda: changed_inputs(one, other))
+        if len(changes):
+            table(changes)
+        else:
+            say("None.")
+        _changed_uploads(first, second)
+    with right, guarded():
+        st.subheader("Results", anchor=False)
+        _results({"first": _figures("first", one), "second": _figures("second", other)})
+
+
+def _choose(side: str, labels: dict[str, str], usual: Place) -> Place:
+    study_id = st.selectbox(
+        f"{side} study", format_func=labels.__getitem__, **state.kept(f"{side}_study", usual.study_id, labels)
+    )
+    numbers = _revision_labels(state.store().history(study_id))
+    start = usual.number if study_id == usual.study_id else max(numbers)
+    choice = state.kept(f"{side}_revision_{study_id}", start, numbers)
+    return Place(study_id, st.selectbox(f"{side} revision", format_func=numbers.__getitem__, **choice))
+
+
+def _changed_uploads(first: Place, second: Place) -> None:
+    def differing() -> list[str]:
+        one, other = state.store().get(*first).files, state.store().get(*second).files
+        return [name for name in dict.fromkeys([*one, *other]) if one.get(name) != other.get(name)]
+
+    if names := state.remembered("changed uploads", (first, second), differing):
+        say("Uploads that differ: @.", ", ".join(names))
+
+
+def _figures(side: str, study: Study) -> dict[str, Any]:
+    try:
+        return state.long_work(f"figures {side}", study, "Comparing", partial(headline_figures, study))
+    except InputError as error:
+        notice(f"In the {side}: {error}", "error")
+        return {}
+
+
+def _results(sides: dict[str, dict[str, Any]]) -> None:
+    beside = results_beside(sides["first"], sides["second"])
+    table(beside.assign(quantity=[to_plain(symbol(name)).replace("_", " ") for name in beside["quantity"]]))
+    explain("β mean and β min are under each revision's current factors. The rounded factors are those of its fit.")
+    for side, figures in sides.items():
+        if "method" in figures:
+            explain("The @ is by the method @.", side, figures["method"])
+        if figures.get("status", OK) != OK:
+            notice(f"In the {side}: {figures['status']}", "error")
+        notices(f"In the {side}: {text}" for text in figures.get("warnings", ()))

@@ -1,0 +1,92 @@
+"""The parameter study: a job for every combination of some inputs, as lines or a heat map."""
+
+import math
+from collections.abc import Mapping
+
+import pandas as pd
+import streamlit as st
+from calibration.dashboard.session import state
+from calibration.dashboard.views import vary_grids
+from calibration.dashboard.widgets.display import chart, downloads, explain, guarded, notices, say, table
+
+from calibration import limits
+from calibration.codes.varying.jobs import jobs_of
+from calibration.codes.varying.vary import WARNINGS, grids_of, vary_tables
+from calibration.export import vary_figures
+from calibration.export.results import bundle_of
+from calibration.export.vary_figures import Response
+from calibration.status import OK
+from calibration.study.sections.vary import value_text
+from calibration.study.study import Study
+from calibration.warned import warnings_of
+
+_JOB_NAMES = {"fit": "Fit the factors", "assess": "Assess today's factors", "sweep": "Sweep the cost optimum"}
+_LINES, _HEAT_MAP = "Lines", "Heat map"
+
+
+def show() -> None:
+    study = state.study()
+    if not (jobs := jobs_of(study)):
+        say("A parameter study needs a code or a sweep. Add one on the Study page.", style="lead")
+        return
+    say("How do the results move with the inputs? Every combination of their values is run.", style="lead")
+    with st.sidebar:
+        job = st.radio(
+            "For each combination", format_func=_JOB_NAMES.__getitem__, **state.kept("vary_job", jobs[0], jobs)
+        )
+    vary_grids.show(study)
+    if not study.vary:
+        return
+    count = math.prod(map(len, grids_of(study).values()))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        asked = st.button(f"Run {count:,} combination(s)", type="primary", key="vary_run")
+        explain("The limit is @. The grids are saved with the study.", f"{limits.VARY_COMBINATIONS:,}")
+    if asked or state.is_remembered("vary", (study, job)):
+        names = (*vary_figures.TABLES[job], WARNINGS)
+        tables = state.long_work(
+            "vary", (study, job), "Varying", lambda progress: vary_tables(study, job, names, progress=progress)
+        )
+        _results(study, job, tables)
+
+
+def _results(study: Study, job: str, tables: Mapping[str, pd.DataFrame]) -> None:
+    keys, main = list(study.vary), next(iter(tables.values()))
+    if responses := vary_figures.responses(job, tables, keys):
+        with st.container(), guarded():
+            _chart({response.title: response for response in responses}, keys)
+    failed = main.loc[main["status"] != OK, [*keys, "status", "reason"]].drop_duplicates()
+    if len(failed):
+        say("*{@ combination(s) lack a result}, wholly or in part", f"{len(failed.drop_duplicates(keys)):,}")
+        table(failed)
+    notices(warnings_of(main))
+    choice = state.kept(f"vary_table_{job}", next(iter(tables)), tables)
+    name = st.radio("Table", horizontal=True, format_func=str.capitalize, **choice)
+    table(tables[name].drop(columns="reason"))
+    bundle = bundle_of(tables[name], study, job=job, table=None if tables[name] is main else name)
+    comma = st.checkbox("CSV with semicolons and decimal commas", **state.kept("decimal_comma", False))
+    downloads(bundle, "vary", (".csv", ".xlsx", ".json"), comma)
+
+
+def _chart(responses: Mapping[str, Response], keys: list[str]) -> None:
+    with st.sidebar:
+        response = responses[st.selectbox("Result", **state.kept("vary_result", next(iter(responses)), responses))]
+        moving = [key for key in keys if len(response.values_of(key)) > 1] or keys[:1]
+        along = st.selectbox("Along", **state.kept("vary_along", moving[0], moving))
+        by, kind = None, _LINES
+        if others := [key for key in moving if key != along]:
+            by = st.selectbox("And by", **state.kept("vary_by", others[0], others))
+            kind = st.radio("As", horizontal=True, **state.kept("vary_kind", _LINES, (_LINES, _HEAT_MAP)))
+        held = {}
+        for column in [*(key for key in others if key != by), *response.own_axes]:
+            values = response.values_of(column)
+            explain("With @ at", column)
+            arguments = state.kept(f"vary_held_{column}", values[len(values) // 2], values)
+            held[column] = st.selectbox("Value", format_func=value_text, label_visibility="collapsed", **arguments)
+    response = response.held_at(held)
+    figure = (
+        vary_figures.heat_map(response, along, by)
+        if by and kind == _HEAT_MAP
+        else vary_figures.lines(response, along, by)
+    )
+    at = ", ".join(f"{column} = {value_text(value)}" for column, value in held.items())
+    chart(figure, "*{@}@", response.title, f", at {at}" if at else "")

@@ -1,0 +1,1 @@
+"""Parts of pages, each named after what it shows."""

@@ -1,0 +1,1 @@
+"""Text, tables and fields that all pages use."""
