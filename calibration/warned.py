@@ -7,12 +7,14 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from calibration.notices.notice import Notice
 
-def with_warnings(table: pd.DataFrame, warnings: Iterable[str]) -> pd.DataFrame:
+
+def with_warnings(table: pd.DataFrame, warnings: Iterable[Notice]) -> pd.DataFrame:
     """The same table, with these warnings after those that it has, each once."""
     table.attrs["warnings"] = tuple(dict.fromkeys([*warnings_of(table), *warnings]))
     return table
 
 
-def warnings_of(table: pd.DataFrame) -> tuple[str, ...]:
+def warnings_of(table: pd.DataFrame) -> tuple[Notice, ...]:
     return tuple(table.attrs.get("warnings", ()))

@@ -17,6 +17,7 @@ from calibration.errors import check_positive
 from calibration.members.kind import Design, Kind
 from calibration.members.methods import METHODS
 from calibration.members.outcome import Betas, Details
+from calibration.notices.notice import Notice
 from calibration.optimum.cells import separated_load_factor
 from calibration.optimum.costs import implied_ratio
 from calibration.probability.normal import log_density, pf_of
@@ -35,7 +36,7 @@ class Assessment:
     situations: pd.DataFrame
     summary: pd.DataFrame
     check: pd.DataFrame
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def to_frame(self) -> pd.DataFrame:
         return self.situations
@@ -51,11 +52,29 @@ def assess(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Assessment:
-    """β of every situation under today's factors, of which `factors` replaces some.
+    """β of every situation under today's factors.
 
-    The α's and the leading load are FORM's, by Turkstra's rule, whatever the method.
-    `by` names the columns to summarise by; without
-    it they are the member and the resistance.
+    Parameters
+    ----------
+    study
+        A study, its file, or the name of an example.
+    method
+        "form", "sorm", "integration" or "importance". The α's and the leading load are always FORM's.
+    factors
+        Values that replace some of today's factors.
+    by
+        The columns to summarise by; without it, the member and the resistance.
+    check
+        Whether to check FORM or SORM by integration.
+    seed
+        Of the random lines of "importance".
+    progress
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    Assessment
+        The tables `situations`, `summary` and `check`, and the `warnings`.
     """
     check_positive(seed=seed, zero_allowed=True)
     with opened(study) as study:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,14 @@ import pandas as pd
 from calibration.arrays import Array
 from calibration.members.members import Members
 from calibration.members.methods import checking
+from calibration.notices import code as say
+from calibration.notices.notice import Notice, NoticeKind
 from calibration.reliability.integration import EXACT_WITHIN
 from calibration.wording import listed
 
 APPROXIMATE = ("form", "sorm")
 _WORTH_SAYING = 0.01  # A smaller difference stands in the tables alone.
+_UNDER_THE_FLOOR = 1e-3  # Less may be the integral's own error.
 _ALL_UP_TO = 3_000  # Situations, which take a second or two.
 _LOWEST, _WEIGHTIEST, _SAMPLE = 8, 5, 20
 
@@ -76,52 +80,76 @@ class Check:
 
     def warnings(
         self, under: str = "", floor: float | None = None, row_word: str = "situation", numbers: Array | None = None
-    ) -> list[str]:
+    ) -> list[Notice]:
         """`under` says which factors these are, as in " under the rounded factors". `numbers` are those of the rows."""
-        number = self.rows + 1 if numbers is None else numbers[self.rows]
-        found, unsettled = list[str](), np.isnan(self.exact)
-        if not np.isnan(self.estimate).all():
-            found += self._on_the_floor(floor, row_word, number, under)
-            found += self._on_the_difference(row_word, number, under)
-        if unsettled.any():
-            rows = listed(np.sort(number[unsettled]), 6)
-            found.append(
-                f"The check of {self.method.upper()} by integration did not settle in {row_word} {rows}{under}."
-            )
-        return found
+        wording = _Wording(self, self.rows + 1 if numbers is None else numbers[self.rows], row_word, under)
+        has_estimates = not np.isnan(self.estimate).all()
+        return [
+            *wording.on_the_floor(floor),
+            *(wording.on_the_difference() if has_estimates else ()),
+            *wording.unsettled(),
+        ]
+
+
+class _Wording(NamedTuple):
+    check: Check
+    numbers: Array
+    row_word: str
+    under: str
+
+    def _notice(self, kind: NoticeKind, at: Array, **values: Any) -> Notice:
+        situations = self.numbers[at] if self.row_word == "situation" else ()
+        return kind(situations, method=self.check.method.upper(), under=self.under, **values)
+
+    def _rows(self, at: Array, most: int = 5) -> str:
+        return f"{self.row_word} {listed(np.sort(self.numbers[at]), most)}"
 
     def _beta(self, at: int, digits: int) -> str:
-        rough = f" ± {self.error[at]:.2f}" if np.isnan(self.exact[at]) else ""
-        return f"β = {self.estimate[at]:.{2 if rough else digits}f}{rough}"
+        check = self.check
+        rough = f" ± {check.error[at]:.2f}" if np.isnan(check.exact[at]) else ""
+        return f"β = {check.estimate[at]:.{2 if rough else digits}f}{rough}"
 
-    def _on_the_floor(self, floor: float | None, row_word: str, number: Array, under: str) -> Iterator[str]:
-        below = np.flatnonzero(self.estimate < (-np.inf if floor is None else floor - 1e-3))
+    def unsettled(self) -> Iterator[Notice]:
+        at = np.flatnonzero(np.isnan(self.check.exact))
+        if len(at):
+            yield self._notice(say.CHECK_UNSETTLED, at, rows=self._rows(at, 6))
+
+    def on_the_floor(self, floor: float | None) -> Iterator[Notice]:
+        estimate = self.check.estimate
+        below = np.flatnonzero(estimate < (-np.inf if floor is None else floor - _UNDER_THE_FLOOR))
+        below = below[np.argsort(estimate[below])]
         if len(below):
-            lowest, *others = below[np.argsort(self.estimate[below])]
-            more = f" It is missed in {row_word} {listed(np.sort(number[others]), 5)} too." if others else ""
-            yield (
-                f"The floor of {floor:.4g} is met by {self.method.upper()} alone: integration gives "
-                f"{self._beta(lowest, 3)} in {row_word} {number[lowest]}{under}.{more}"
-            )
+            others = f" It is missed in {self._rows(below[1:])} too." if len(below) > 1 else ""
+            beta, row = self._beta(below[0], 3), self._rows(below[:1])
+            yield self._notice(say.FLOOR_UNCONFIRMED, below, floor=floor, beta=beta, row=row, others=others)
 
-    def _on_the_difference(self, row_word: str, number: Array, under: str) -> Iterator[str]:
+    def on_the_difference(self) -> Iterator[Notice]:
         """A rough estimate counts by as much of its difference as its error does not explain."""
-        name, difference = self.method.upper(), self.approximate - self.estimate
-        sure = np.abs(difference) - np.where(np.isnan(self.exact), self.error, 0.0)
-        worst, lowest = int(np.nanargmax(sure)), int(np.nanargmin(self.estimate))
+        check = self.check
+        difference = check.approximate - check.estimate
+        sure = np.abs(difference) - np.where(np.isnan(check.exact), check.error, 0.0)
+        worst, lowest = int(np.nanargmax(sure)), int(np.nanargmin(check.estimate))
         if sure[worst] < _WORTH_SAYING:
             return
-        text = (
-            f"{name} is {abs(difference[worst]):.2f} too {'high' if difference[worst] > 0 else 'low'} in {row_word} "
-            f"{number[worst]}{under}, where integration gives {self._beta(worst, 2)}."
+        least = f" The least is {self._beta(lowest, 2)}, in {self._rows(np.array([lowest]))}."
+        yield self._notice(
+            say.METHOD_DIFFERS,
+            np.array([worst]),
+            difference=abs(difference[worst]),
+            side="high" if difference[worst] > 0 else "low",
+            row=self._rows(np.array([worst])),
+            beta=self._beta(worst, 2),
+            least=least if lowest != worst and sure[lowest] >= _WORTH_SAYING else "",
+            mean=self._on_the_mean(),
         )
-        if lowest != worst and sure[lowest] >= _WORTH_SAYING:
-            text += f" The least is {self._beta(lowest, 2)}, in {row_word} {number[lowest]}."
-        exact_mean = self.mean - self.mean_difference
-        if len(self.rows) > 1 and not np.isnan(exact_mean):
-            sample = "" if self.is_whole else f", from a sample of {len(self.rows)} {row_word}s"
-            text += f" The mean β is {self.mean:.3f} by {name} and {exact_mean:.3f} by integration{sample}."
-        yield text
+
+    def _on_the_mean(self) -> str:
+        check = self.check
+        exact = check.mean - check.mean_difference
+        if len(check.rows) < 2 or np.isnan(exact):
+            return ""
+        sample = "" if check.is_whole else f", from a sample of {len(check.rows)} {self.row_word}s"
+        return f" The mean β is {check.mean:.3f} by {check.method.upper()} and {exact:.3f} by integration{sample}."
 
 
 def _reasons(rows: Array, lowest: Array, weights: Array) -> Array:

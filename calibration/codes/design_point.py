@@ -19,6 +19,8 @@ from calibration.codes.rule import Rule
 from calibration.members.members import Members
 from calibration.members.parts import RESISTANCE, model_of
 from calibration.members.required import required_sizes
+from calibration.notices import code as say
+from calibration.notices.notice import Notice
 from calibration.status import NO_DESIGN, NOT_CONVERGED, OK
 from calibration.study.files.studies import StudyLike, opened
 from calibration.study.sections.members import LOAD_EFFECT
@@ -46,7 +48,24 @@ class _Factor(NamedTuple):
 def design_point_factors(
     study: StudyLike, target_beta: float, situation: int = 1, *, target_period: float | None = None
 ) -> pd.DataFrame:
-    """φ, γ and ψ for a situation, counted from 1. Each includes its variable's model uncertainty."""
+    """φ, γ and ψ of one situation, read off its design points.
+
+    Parameters
+    ----------
+    study
+        A study, its file, or the name of an example.
+    target_beta
+        The β of the design points.
+    situation
+        Counted from 1.
+    target_period
+        The years that the target is for, if not the study's reference period.
+
+    Returns
+    -------
+    DataFrame
+        A row for each factor, on the nominal and on the mean value. Each includes its model uncertainty.
+    """
     with opened(study) as study:
         whole = Rule.of(study)
         rule = whole.single(situation)
@@ -64,26 +83,24 @@ def design_point_factors(
     if not achieved[0] >= target - _SHORT:
         table.iloc[:, 1:], size = np.nan, np.nan * size
         status = status if status != OK else NOT_CONVERGED
-    if status == NO_DESIGN:
-        notes.append(f"No size in the range of {rule.names[0]} reaches β = {target:.4g}.")
-    elif achieved[0] < target - _SHORT:
-        notes.append(
-            f"The design values give β = {achieved[0]:.3f}, short of the target: the smallest size that carries them "
-            "is not the size that the design point belongs to. `size` and `fit` serve such a member."
-        )
-    elif status != OK:
-        notes.append("FORM found no design point at this β; `assess` may say why.")
-    elif size[0] == member.scale.lower[0]:
-        notes.append("The smallest size of the range gives more than the target, so these factors are for its β.")
+    notes += _on_the_size(rule, status, size[0], achieved[0], target)
     notes += _on_factors(local, points) if status == OK else []
-    if study.is_ferry_borges:
-        notes.append(
-            "Design points are FORM's, by Turkstra's rule; `beta_integration` is by Ferry Borges' combination."
-        )
+    notes += [say.FACTORS_BY_TURKSTRA()] if study.is_ferry_borges else []
     period = study.reference_period or np.nan
     table = table.assign(beta_target=target, reference_period=period, status=status, note=" ".join(notes))
     table = table.assign(size=size[0], beta_integration=check.columns()["beta_min_integration"] + 0 * size[0])
     return with_warnings(table, [*whole.warnings(), *notes, *check.warnings(numbers=rule.rows + 1)])
+
+
+def _on_the_size(rule: Rule, status: str, size: float, achieved: float, target: float) -> Iterator[Notice]:
+    if status == NO_DESIGN:
+        yield say.FACTORS_FOR_NO_SIZE(member=rule.names[0], target=target)
+    elif achieved < target - _SHORT:
+        yield say.FACTORS_FALL_SHORT(beta=achieved)
+    elif status != OK:
+        yield say.FACTORS_NOT_FOUND()
+    elif size == rule.members.scale.lower[0]:
+        yield say.FACTORS_AT_LOWER_END()
 
 
 def _points(member: Members, target: float) -> Iterator[_Point]:
@@ -151,23 +168,19 @@ def _is_idle(points: list[_Point], role: str) -> bool:
     return all(abs(point.alphas.get(role, 0.0)) <= IDLE for point in points)
 
 
-def _on_factors(study: Study, points: list[_Point]) -> Iterator[str]:
+def _on_factors(study: Study, points: list[_Point]) -> Iterator[Notice]:
     """Why a factor is missing, or says nothing of its variable."""
     roles = {role for point in points for role in point.values}
     variables = {name: variable for name, variable in study.variables.items() if name in roles}
     idle = [name for name, variable in variables.items() if variable.marginal.std > 0 and _is_idle(points, name)]
     if idle:
-        yield f"No design point here depends on {', '.join(idle)}; take such a factor from a situation where one does."
+        yield say.FACTOR_IDLE(names=", ".join(idle))
     for name, variable in variables.items():
         if not variable.is_relative and variable.nominal_value == 0:
-            value = _adverse(points, name)[0]
-            yield f"{name} has a nominal value of 0, and so no factor; its design value is {value:.4g}."
+            yield say.FACTOR_OF_NOTHING(name=name, value=_adverse(points, name)[0])
     for name, load in study.loads.items():
         if load.zero_share and name in roles and _adverse(_as_leader(points, name), name)[0] == 0:
-            yield (
-                f"The load {name} is so rare that it is absent at the design point, even where it leads. Its γ of 0 is "
-                "no factor to print, and it has no ψ; check the load in an accidental situation."
-            )
+            yield say.FACTOR_OF_RARE_LOAD(name=name)
 
 
 def _size(member: Members, points: list[_Point]) -> float:

@@ -28,10 +28,25 @@ from calibration.warned import with_warnings
 
 
 def draft(study: StudyLike, *, method: str | None = None, progress: Progress = silent, **changes: Any) -> pd.DataFrame:
-    """From the fit, one row for each kind of member; from the sweep, one for each load ratio, rounded to safety.
+    """The table of nominal factors for print, with the β that they achieve.
 
-    `changes` replace keys of the study's `[draft]`. It comes from the fit if the study has one, unless `origin`
-    is "sweep" or a cell of the sweep is chosen. `method` replaces that of the fit.
+    It comes from the fit if the study has one, unless `origin` is "sweep" or a cell of the sweep is chosen.
+
+    Parameters
+    ----------
+    study
+        A study, its file, or the name of an example.
+    method
+        "form", "sorm" or "integration"; by default that of the study's fit.
+    progress
+        Called with the share of the work that is done.
+    **changes
+        Keys of the study's `[draft]` to replace, such as `step=0.1`.
+
+    Returns
+    -------
+    DataFrame
+        From the fit, a row for each kind of member; from the sweep, one for each load ratio, rounded to safety.
     """
     with opened(study) as study:
         study = with_draft(with_method(study, method), changes)

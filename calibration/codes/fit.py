@@ -18,6 +18,8 @@ from calibration.codes.rule import Rule
 from calibration.codes.summary import set_summary
 from calibration.errors import InputError, located
 from calibration.members.outcome import Betas
+from calibration.notices import fit as say
+from calibration.notices.notice import Notice
 from calibration.progress import Progress, silent
 from calibration.status import OK
 from calibration.study.files.studies import StudyLike, opened
@@ -25,7 +27,7 @@ from calibration.study.sections.code import Fit
 from calibration.study.study import Study
 
 SETS = ("current", "optimal", "rounded")
-_BOUNDS = ("lower bound", "upper bound")
+_BOUNDS = {"lower bound": "lower", "upper bound": "upper"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +37,7 @@ class Calibration:
     factors: pd.DataFrame
     summary: pd.DataFrame
     situations: pd.DataFrame
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def to_frame(self) -> pd.DataFrame:
         return self.factors
@@ -66,14 +68,11 @@ def with_method(study: Study, method: str | None) -> Study:
     return with_fit(study, {"method": method}) if method and study.fit else study
 
 
-def step_warnings(study: Study) -> list[str]:
+def step_warnings(study: Study) -> list[Notice]:
     """Words for a draft that is rounded otherwise than the fit."""
     if not (study.fit and study.draft and study.draft.step) or study.draft.step == study.fit.step:
         return []
-    return [
-        f"The draft is rounded in steps of {study.draft.step:g} and the fit in steps of {study.fit.step:g}, so their "
-        "factors may differ. Give both one step."
-    ]
+    return [say.TWO_STEPS(draft=study.draft.step, fit=study.fit.step)]
 
 
 def common_target(rule: Rule, fitted: Calibration, kind: str | None = None) -> float | None:
@@ -92,7 +91,22 @@ def compare_sets(rule: Rule, sets: Mapping[str, Mapping[str, float]]) -> tuple[p
 
 
 def fit(study: StudyLike, *, progress: Progress = silent, **changes: Any) -> Calibration:
-    """Fit and round the free factors. `changes` replace keys of the study's `[fit]`."""
+    """The free factors that serve all situations best, and the best set on the step that a code prints.
+
+    Parameters
+    ----------
+    study
+        A study, its file, or the name of an example.
+    progress
+        Called with the share of the work that is done.
+    **changes
+        Keys of the study's `[fit]` to replace, such as `target_beta=3.5`.
+
+    Returns
+    -------
+    Calibration
+        The tables `factors`, `summary` and `situations`, and the `warnings`.
+    """
     from calibration.codes.fitting.search import best_sets  # Pyomo and Ipopt take a second to load.
 
     with opened(study) as study:
@@ -167,19 +181,21 @@ def _situations(task: Task, sets: Mapping[str, Trial], reached: Mapping[str, Tri
     return task.rule.with_results(columns | {f"size_{name}": trial.size for name, trial in sets.items()})
 
 
-def _held(task: Task, optimum: Trial) -> tuple[Array, list[str]]:
+def _held(task: Task, optimum: Trial) -> tuple[Array, list[Notice]]:
     """What holds each free factor, and the same in sentences."""
     free, floor = task.free, task.objective.floor
     on_floor = floor is not None and optimum.beta.min() < floor + task.precision.floor
     at_bounds = [optimum.factors == free.lower, optimum.factors == free.upper]
-    held = np.select(at_bounds, _BOUNDS, "beta_min" if on_floor else "")
-    notes = [f"{name} is held by its {by}." for name, by in zip(free.names, held, strict=True) if by in _BOUNDS]
+    held = np.select(at_bounds, list(_BOUNDS), "beta_min" if on_floor else "")
+    bounded = [(name, by) for name, by in zip(free.names, held, strict=True) if by in _BOUNDS]
+    notes = [say.AT_BOUND(factor=name, end=_BOUNDS[by]) for name, by in bounded]
     if on_floor:
-        notes.append(f"The floor holds the optimum, in situation {np.argmin(optimum.beta) + 1}.")
+        situation = np.argmin(optimum.beta) + 1
+        notes.append(say.ON_FLOOR([situation], situation=situation))
     return held, notes
 
 
-def _remarks(task: Task, trials: Mapping[str, Trial]) -> Iterator[str]:
+def _remarks(task: Task, trials: Mapping[str, Trial]) -> Iterator[Notice]:
     """On single situations, under today's factors and under those that will be printed."""
     for name, words in (("current", "today's"), ("rounded", "the rounded")):
         if name in trials:

@@ -17,6 +17,7 @@ from calibration.members.kind import Design, Kind
 from calibration.members.members import Members
 from calibration.members.plain import PlainResistance
 from calibration.members.values import Values
+from calibration.notices.notice import Notice
 from calibration.optimum.cells import nominal_ratio
 from calibration.spelling import quoted, unknown
 from calibration.study import oversights
@@ -190,7 +191,7 @@ class Rule:
         variable = [q for name, q in values.loads.items() if self.study.loads[name].kind == "variable"]
         return sum(variable) / np.where(values.total > 0, values.total, 1.0)
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         """What is allowed, and yet more likely an oversight."""
         return oversights.of_code(self.study, self.situations)
 

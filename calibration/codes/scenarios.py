@@ -10,6 +10,7 @@ from calibration.codes.assess import assess
 from calibration.codes.check import APPROXIMATE, Check
 from calibration.codes.fit import Calibration, fit
 from calibration.codes.rule import Rule
+from calibration.notices.notice import Notice
 from calibration.optimum.choice import case_of, choice_warnings
 from calibration.optimum.sweep import central_cell, sweep
 from calibration.progress import Progress
@@ -32,7 +33,7 @@ def headline_figures(study: Study, progress: Progress) -> dict[str, Any]:
     """
     row: dict[str, Any] = {"reference_period": study.reference_period} if study.reference_period else {}
     statuses: list[str] = []
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     if study.sweep and study.sweep.has_aim:
         cells = sweep(study, **central_cell(study), beta_achieved=False)
         row |= _cell_figures(study, cells.iloc[0])

@@ -13,6 +13,8 @@ from calibration.codes.rule import Rule
 from calibration.errors import InputError, check_positive
 from calibration.members.least_cost import cheapest_sizes, total_cost
 from calibration.members.required import Required, required_sizes
+from calibration.notices import code as say
+from calibration.notices.notice import Notice
 from calibration.probability.normal import pf_of
 from calibration.progress import Progress, part, silent
 from calibration.status import NO_DESIGN, NO_OPTIMUM, NOT_CONVERGED, OK
@@ -21,10 +23,6 @@ from calibration.warned import with_warnings
 
 _SITUATIONS_AT_ONCE = 10_000
 _CURVE_POINTS = 41
-_LOST = (
-    "the search found no size. β may fall again before it is high enough, the member may be unable to fail at its "
-    "smallest size, or its units may be mixed. SORM also needs a smooth design point."
-)
 
 
 def size(
@@ -36,11 +34,27 @@ def size(
     target_period: float | None = None,
     progress: Progress = silent,
 ) -> pd.DataFrame:
-    """One row for each situation, in input order.
+    """The size that reaches a target β, or has the least expected cost, beside the code's.
 
-    With `target_beta`, the smallest size that reaches it. With `cost_ratio`, the size of least price + G·P_f, G being
-    the cost of failure in the unit of the member's `price`; for a plain resistance it is g/k. `method` is "form",
-    "sorm" or "integration", and by default that of the study's fit.
+    Parameters
+    ----------
+    study
+        A study, its file, or the name of an example.
+    target_beta
+        The β that the smallest size is to reach.
+    cost_ratio
+        In its place, G in price + G·P_f: the cost of failure in the unit of the member's `price`, or g/k.
+    method
+        "form", "sorm" or "integration"; by default that of the study's fit.
+    target_period
+        The years that the target is for, if not the study's reference period.
+    progress
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    DataFrame
+        One row for each situation, in input order.
     """
     if (target_beta is None) == (cost_ratio is None):
         raise InputError("give either a target β or a cost ratio.")
@@ -83,12 +97,12 @@ def size(
         ),
     }
     remarks += on_relief(rule, np.where(np.isnan(current), found.size, np.nan))
-    held = about(rule, results["held_by"] != "", lambda row: f"the size is held by the {results['held_by'][row]}.")
+    held = about(rule, results["held_by"] != "", say.SIZE_HELD, lambda row: {"end": results["held_by"][row]})
     warnings = [*rule.warnings(), *notes, *remarks, *held, *_without_a_size(rule, found, target), *check.warnings()]
     return with_warnings(rule.with_results(results), warnings)
 
 
-def _today(rule: Rule, method: str) -> tuple[Array, Array, list[str]]:
+def _today(rule: Rule, method: str) -> tuple[Array, Array, list[Notice]]:
     """The code's sizes and their β, for the members that it has a rule for."""
     size, beta = np.full((2, len(rule)), np.nan)
     designed = [name for name in rule.kinds_in_use if rule.has_rule_for(name)]
@@ -117,16 +131,19 @@ def _found(rule: Rule, target: float, cost_ratio: float | None, method: str, pro
     return Required(*(np.concatenate(values) for values in zip(*(vars(one).values() for one in parts), strict=True)))
 
 
-def _without_a_size(rule: Rule, found: Required, target: float) -> list[str]:
+def _without_a_size(rule: Rule, found: Required, target: float) -> list[Notice]:
     if (found.status == OK).all():
         return []
     scale = rule.members.scale
     return [
         *about(
-            rule, found.status == NO_DESIGN, lambda row: f"no size up to {scale.upper[row]:g} reaches β = {target:.4g}."
+            rule,
+            found.status == NO_DESIGN,
+            say.TARGET_OUT_OF_RANGE,
+            lambda row: {"upper": scale.upper[row], "target": target},
         ),
-        *about(rule, found.status == NO_OPTIMUM, "failure costs so little that no resistance at all is cheapest."),
-        *about(rule, found.status == NOT_CONVERGED, _LOST),
+        *about(rule, found.status == NO_OPTIMUM, say.NOTHING_IS_CHEAPEST),
+        *about(rule, found.status == NOT_CONVERGED, say.SIZE_NOT_FOUND),
         *on_solving(rule, np.where(found.status == NOT_CONVERGED, OK, found.status)),
     ]
 

@@ -83,7 +83,6 @@ class ByFormula(Kind):
         return self._checks(self.formulas.design, self._factored(factors, self.design_effect(factors))).smallest()
 
     def serves_again(self, factors: Factors, size: Array) -> Array:
-        """Whether larger sizes first fail the checks and then pass them, as they do beyond a pole."""
         return self._checks(self.formulas.design, self._factored(factors, self.design_effect(factors))).pass_again(size)
 
     def demands(self, factors: Factors, design_effect: Any, near: Any, arithmetic: Arithmetic = ON_ARRAYS) -> list[Any]:

@@ -71,6 +71,10 @@ class Kind(ABC):
     def has_price(self) -> bool:
         return True
 
+    def serves_again(self, factors: Factors, size: Array) -> Array:
+        """Whether larger sizes first fail the checks and then pass them, as they do beyond a pole."""
+        return np.zeros(len(size), bool)
+
     @abstractmethod
     def design(self, factors: Factors) -> Design:
         """The smallest size that satisfies the code."""

@@ -39,6 +39,7 @@ class Notice(str):
     """Those that it is about, counted from 1."""
     context: tuple[str, ...]
     """Where it arose, the widest first, such as "Under today's factors"."""
+    afterword: str
 
     def __new__(
         cls,
@@ -46,14 +47,16 @@ class Notice(str):
         values: Mapping[str, Any],
         situations: tuple[int, ...] = (),
         context: tuple[str, ...] = (),
+        afterword: str = "",
     ) -> Notice:
-        notice = super().__new__(cls, ": ".join([*context, kind.text.format(**values)]))
+        notice = super().__new__(cls, ": ".join([*context, kind.text.format(**values)]) + afterword)
         notice.kind, notice.values, notice.situations, notice.context = kind, values, situations, context
+        notice.afterword = afterword
         return notice
 
     def __reduce__(self) -> tuple[Any, ...]:
         """For the copies that pandas makes of a table's warnings, and for the way back from a worker."""
-        return Notice, (self.kind, self.values, self.situations, self.context)
+        return Notice, (self.kind, self.values, self.situations, self.context, self.afterword)
 
     @property
     def level(self) -> Level:
@@ -61,8 +64,14 @@ class Notice(str):
 
     @property
     def in_report(self) -> str:
-        return ": ".join([*self.context, (self.kind.in_report or self.kind.text).format(**self.values)])
+        return (
+            ": ".join([*self.context, (self.kind.in_report or self.kind.text).format(**self.values)]) + self.afterword
+        )
 
     def within(self, context: str) -> Notice:
         """The same warning, which begins by saying where it arose."""
-        return Notice(self.kind, self.values, self.situations, (context, *self.context))
+        return Notice(self.kind, self.values, self.situations, (context, *self.context), self.afterword)
+
+    def says_the_same_as(self, other: Notice) -> bool:
+        """Wherever each arose."""
+        return (self.kind, self.situations, self.values) == (other.kind, other.situations, other.values)

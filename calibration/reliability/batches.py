@@ -26,10 +26,21 @@ _CASES_AT_ONCE = 25_000
 
 
 def form(problem: Problem | PathLike, cases: Cases, *, design_point: bool = False) -> pd.DataFrame:
-    """FORM for every case at once, each with its own search for the nearest design point and its own status.
+    """FORM for many cases at once, each at its nearest design point.
 
-    A column of `cases` is a definition, or a statistic such as "R.mean", "R.std" or "R.cov".
-    `design_point` adds the α's, the design values and the mean-based factors.
+    Parameters
+    ----------
+    problem
+        A problem, its file, or the name of an example.
+    cases
+        Columns of numbers, each named after a definition or a statistic such as "R.mean", "R.std" or "R.cov".
+    design_point
+        Whether to add the α's, the design values and the mean-based factors.
+
+    Returns
+    -------
+    DataFrame
+        The cases, with `beta`, `pf` and `status`.
     """
     columns = case_columns(cases)
     state = _batch(load(Problem, problem), columns)
@@ -48,7 +59,24 @@ def inverse_form(
     *,
     design_point: bool = False,
 ) -> pd.DataFrame:
-    """The value of the definition `unknown` at which FORM gives `target_beta`. Its own value is the first guess."""
+    """The value of a definition at which FORM gives a target β.
+
+    Parameters
+    ----------
+    problem
+        A problem, its file, or the name of an example.
+    unknown
+        A numeric definition. Its own value is the first guess.
+    target_beta
+        One β, or one for each case.
+    cases, design_point
+        As for `form`.
+
+    Returns
+    -------
+    DataFrame
+        The cases, with `beta_target`, the value found, `beta`, `pf` and `status`.
+    """
     problem = load(Problem, problem)
     if unknown not in problem.constants:
         raise unknown_word("numeric definition", unknown, problem.constants)

@@ -68,9 +68,27 @@ def failure_probability(
     samples: int | None = None,
     progress: Progress = silent,
 ) -> pd.DataFrame:
-    """β and P_f of a limit state, in one row for the method, or one for each with `method="all"`.
+    """β and P_f of a limit state.
 
-    A simulation stops when its 95 % interval is within ±`precision` of P_f, or after `samples`.
+    Parameters
+    ----------
+    problem
+        A problem, its file, or the name of an example.
+    method
+        One of docs/reliability.md, or "all".
+    seed
+        Of the simulations.
+    precision
+        A simulation stops when its 95 % interval is within this share of P_f.
+    samples
+        The most that one simulation may draw.
+    progress
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    DataFrame
+        A row for each method.
     """
     problem = load(Problem, problem)
     return compare(

@@ -7,6 +7,7 @@ import numpy as np
 
 from calibration import status
 from calibration.export.typeset import Run, Runs, formula, runs
+from calibration.notices.notice import Notice
 from calibration.study.study import Study
 
 STATUSES = {
@@ -116,20 +117,12 @@ def with_symbols(text: str, study: Study) -> list[Run]:
     return [run for part in parts if part for run in (formula(part) if part in study.factors else [Run(part)])]
 
 
-def warning_words(text: str, study: Study) -> list[Run]:
-    """A warning for a reader who has never seen the study's file. The study's own `caution` stays as it is."""
-    if text == study.caution:
-        return runs("@", text)
+def warning_words(notice: Notice, study: Study) -> list[Run]:
+    """For a reader who has never seen the study's file, with its keys in words. Its own `caution` stays as it is."""
+    if notice == study.caution:
+        return runs("@", notice)
+    text = notice.in_report
     for key in sorted(study.vary, key=len, reverse=True):
         text = text.replace(key, input_words(key))
     text = re.sub(r"`([^`]*)`", lambda found: KEYS.get(found[1], found[1].replace("_", " ")), text)
-    text = re.sub(r"\b(beta_min|size_range|zero_share)\b", lambda found: KEYS[found[1]], text)
-    text = re.sub(r"(?<![\d.,])1 (year|row)\(s\)", r"1 \1", text)
-    text = re.sub(r"(year|row)\(s\)", r"\1s", text)
-    text = re.sub(r"in the study's ([\d.]+), with", lambda found: f"in {years(float(found[1]))}, with", text)
-    text = text.replace("The floor holds the optimum, in", "The floor on β decides the factors, through")
-    text = re.sub(
-        r"is held by its (\w+) bound\.", r"stands at the \1 bound set for it; the best fit lies beyond.", text
-    )
-    text = text.replace('; the table "warnings" has each', "")
-    return with_symbols(text, study)
+    return with_symbols(re.sub(r"\w+_\w+", lambda found: KEYS.get(found[0], found[0]), text), study)

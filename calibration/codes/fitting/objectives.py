@@ -13,18 +13,21 @@ from calibration.codes.summary import weighted_means
 from calibration.errors import InputError, check_positive
 from calibration.formula.operations import NUMPY
 from calibration.members.kind import Arithmetic
+from calibration.notices import code as say
+from calibration.notices.notice import Notice
 from calibration.optimum.costs import reduced_cost
 from calibration.optimum.targets import convert_target
 from calibration.probability.normal import pf_of
 from calibration.spelling import quoted
 from calibration.study.sections.code import HIGHEST_TARGET, Fit
 from calibration.study.study import Study
+from calibration.wording import counted
 
 _ON_ARRAYS = Arithmetic({**NUMPY, "normal_tail": pf_of})
-_LIND = 4.35
+_LIND = 4.35  # Lind's constant, with which falling short of the target costs more than passing it.
 
 
-def in_study_period(study: Study, beta: float, period: float | None) -> tuple[float, list[str]]:
+def in_study_period(study: Study, beta: float, period: float | None) -> tuple[float, list[Notice]]:
     """A target for the study's reference period, and the words for a conversion if it took one."""
     if not 0 <= beta <= HIGHEST_TARGET:
         raise InputError(f"must be from 0 to {HIGHEST_TARGET}, not {beta:g}.", "target_beta")
@@ -34,10 +37,8 @@ def in_study_period(study: Study, beta: float, period: float | None) -> tuple[fl
     if study.reference_period is None:
         raise InputError("cannot be converted until the study has a `reference_period`.", "target_period")
     converted = float(convert_target(beta, period, study.reference_period)["beta"].iloc[0])
-    return converted, [
-        f"β = {beta:g} in {period:g} year(s) is converted, and taken as β = {converted:.3f} "
-        f"in the study's {study.reference_period:g}, with the years independent."
-    ]
+    periods = {"period": counted(period, "year"), "own_period": counted(study.reference_period, "year")}
+    return converted, [say.TARGET_CONVERTED(beta=beta, converted=converted, **periods)]
 
 
 @dataclass(frozen=True)
@@ -47,11 +48,11 @@ class Objective:
     target: Array
     """Of each situation; NaN for the objective "cost"."""
     floor: float | None
-    notes: tuple[str, ...]
+    notes: tuple[Notice, ...]
 
     @classmethod
     def of(cls, rule: Rule, settings: Fit, current: Array) -> Objective:
-        notes: list[str] = []
+        notes: list[Notice] = []
 
         def converted(beta: float) -> float:
             beta, words = in_study_period(rule.study, beta, settings.target_period)

@@ -13,11 +13,13 @@ import numpy as np
 from calibration.arrays import Array
 from calibration.codes.fitting.landscape import FLOOR_TOLERANCE, Landscape
 from calibration.codes.fitting.task import Stopped, Task, Trial
+from calibration.notices import fit as say
 from calibration.status import FLOOR_NOT_MET, NO_DESIGN, NOT_CONVERGED
 
-_KEPT = 8
+_KEPT = 8  # Sets that the curves propose to real runs.
 _RIDGE = 0.02  # In the logarithm of the sizes.
 _FLOOR_ALLOWANCES = (1e-3, FLOOR_TOLERANCE, FLOOR_TOLERANCE, -1e-3, -0.02)
+"""By how much a proposed set may lie under the floor in each round. Later rounds ask for a margin above it."""
 
 
 def rounded(task: Task, land: Landscape, optimum: Array) -> Trial:
@@ -29,16 +31,16 @@ def rounded(task: Task, land: Landscape, optimum: Array) -> Trial:
     for allowance in _FLOOR_ALLOWANCES:
         sets = _finalists(land, _best_on_grid(land, optimum, step, allowance))[: task.precision.finalists]
         if not len(sets):
-            raise Stopped(NO_DESIGN, f"The bounds of some factor hold no multiple of {step:g}.")
+            raise Stopped(NO_DESIGN, say.NO_MULTIPLE(step=step))
         trials = [trial for trial in task.trials(sets) if not np.isnan(trial.beta).any()]
         if not trials and np.isnan(task.free.sizes(sets)).any(axis=1).all():
-            raise Stopped(NO_DESIGN, f"No set in steps of {step:g} was found that gives every situation a size.")
+            raise Stopped(NO_DESIGN, say.ROUNDED_NO_SIZE(step=step))
         if not trials:
-            raise Stopped(NOT_CONVERGED, "β was not found in every situation under the rounded factors.")
+            raise Stopped(NOT_CONVERGED, say.ROUNDED_NO_BETA())
         if usable := [trial for trial in trials if not land.shortfall(trial.beta.min())]:
             return min(usable, key=task.value)
         land = replace(land, curves=land.curves.through(trials[0].size, trials[0].betas.by_layer))
-    raise Stopped(FLOOR_NOT_MET, f"No set in steps of {step:g} was found that meets the floor within the bounds.")
+    raise Stopped(FLOOR_NOT_MET, say.ROUNDED_UNDER_FLOOR(step=step))
 
 
 def is_printable(task: Task, trial: Trial) -> bool:

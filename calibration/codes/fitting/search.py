@@ -18,10 +18,11 @@ from calibration.codes.fitting.uniqueness import check_optimum
 from calibration.codes.remarks import on_solving
 from calibration.members.curves import Curves
 from calibration.members.required import USUAL_SLOPE, required_sizes
+from calibration.notices import fit as say
 from calibration.progress import Progress, silent
 from calibration.status import EDGE_OF_SEARCH, FLOOR_NOT_MET, NO_DESIGN, NOT_CONVERGED
 
-_USUAL_TARGET = 3.3
+_USUAL_TARGET = 3.3  # Where the first curves lie for the objective "cost", which has no target.
 _RESTARTS = 5  # Each ends in a lower hollow than the last, and a code has few.
 _ROUGH_FLOOR = 0.02  # By so much the first curves may put a set under the floor, which the next stage mends.
 
@@ -72,7 +73,7 @@ def best_sets(task: Task, today: Trial, progress: Progress) -> tuple[dict[str, T
                 return {"optimal": best.trial, "rounded": printed[0]}, None
     except Stopped as stopped:
         return {}, stopped
-    return {}, Stopped(NOT_CONVERGED, "The fit did not converge: rounding kept finding sets better than the optimum.")
+    return {}, Stopped(NOT_CONVERGED, say.BEATEN())
 
 
 def _no_worse(task: Task, best: Optimum, rival: Trial) -> Optimum:
@@ -83,7 +84,7 @@ def _no_worse(task: Task, best: Optimum, rival: Trial) -> Optimum:
     if task.best_of(again.trial, [rival]) is again.trial:
         return again
     if task.value(again.trial) - task.value(rival) > _uncertainty(task, rival):
-        raise Stopped(NOT_CONVERGED, "The fit did not converge: it ends at a set that is worse than one it has tried.")
+        raise Stopped(NOT_CONVERGED, say.BEATEN())
     return replace(again, trial=_accepted(task, rival))  # The method cannot tell the two apart.
 
 
@@ -121,14 +122,14 @@ def _optimum(task: Task, curves: Curves, trial: Trial | None, progress: Progress
                 _stop_at_the_end_of_a_range(task, point)
                 check_optimum(task.free, point)
             point = nearby
-    raise Stopped(NOT_CONVERGED, "The fit did not converge; `assess` shows whether β is found in every situation.")
+    raise Stopped(NOT_CONVERGED, say.UNSETTLED())
 
 
 def _first_curves(task: Task, today: Trial) -> Curves:
     """Around the sizes that give each situation its target."""
     members, objective = task.rule.members, task.objective
     if objective.settings.objective != "cost" and np.isnan(objective.target).any():
-        raise Stopped(NOT_CONVERGED, "The target is today's mean β, and some situation has no β under today's factors.")
+        raise Stopped(NOT_CONVERGED, say.NO_TARGET())
     aim = np.maximum(np.nan_to_num(objective.target, nan=_USUAL_TARGET), objective.floor or 0.0)
     required = required_sizes(members, aim)
     fallback = np.where(np.isnan(today.size), members.scale.upper, today.size)
@@ -146,21 +147,18 @@ def _curves_around(task: Task, trial: Trial, last: Curves, span: float) -> Curve
 def _known(task: Task, curves: Curves, size: Array) -> Curves:
     if curves.unknown.any():
         status = task.rule.members.betas(np.where(curves.unknown, size, np.nan), task.method).status
-        reasons = list(on_solving(task.rule, status))
-        place = task.rule.place(int(curves.unknown.argmax()))
-        raise Stopped(
-            NOT_CONVERGED, " ".join([f"The fit did not converge: β is not found near the size of {place}.", *reasons])
-        )
+        reasons, row = "".join(f" {reason}" for reason in on_solving(task.rule, status)), int(curves.unknown.argmax())
+        raise Stopped(NOT_CONVERGED, say.NO_BETA([row + 1], place=task.rule.place(row), reasons=reasons))
     return curves
 
 
 def _tried(task: Task, point: Array) -> Trial:
     trial = task.trial(point)
-    if (unsized := np.isnan(trial.size) & ~task.rule.is_plain).any():
-        reason = f"The best factors leave {task.rule.place(int(unsized.argmax()))} without a size in its range"
-        raise Stopped(NO_DESIGN, f"{reason}; widen `size_range`, or give the factors `bounds`.")
+    unsized = np.flatnonzero(np.isnan(trial.size) & ~task.rule.is_plain)
+    if len(unsized):
+        raise Stopped(NO_DESIGN, say.NO_SIZE(unsized + 1, place=task.rule.place(unsized[0])))
     if np.isnan(trial.size).any():
-        raise Stopped(NOT_CONVERGED, "The fit did not converge: it ran to factors that give some situation no load.")
+        raise Stopped(NOT_CONVERGED, say.NO_LOAD())
     return trial
 
 
@@ -175,24 +173,25 @@ def _meeting_the_floor(task: Task, land: Landscape, trial: Trial) -> Trial:
     for safer in task.trials(task.free.towards_safety(trial.factors)[::4]):
         if not land.shortfall(safer.beta.min(), FLOOR_TOLERANCE):
             return safer
-    reason = f"No set within the bounds was found that lifts the least β to {task.objective.floor:.4g}"
-    raise Stopped(FLOOR_NOT_MET, f"{reason}; situation {trial.beta.argmin() + 1} stays at {trial.beta.min():.3f}.")
+    situation, beta = trial.beta.argmin() + 1, trial.beta.min()
+    reason = say.FLOOR_OUT_OF_REACH([situation], floor=task.objective.floor, situation=situation, beta=beta)
+    raise Stopped(FLOOR_NOT_MET, reason)
 
 
 def _stop_at_the_end_of_a_range(task: Task, point: Array) -> None:
     beside = point * (1 + 1e-3 * np.vstack([np.eye(len(point)), -np.eye(len(point))]))
-    if (unsized := np.isnan(task.free.sizes(beside[task.free.allows(beside)])).any(axis=0)).any():
-        reason = f"The fit ran to where {task.rule.place(int(unsized.argmax()))} has no size in its range"
-        raise Stopped(EDGE_OF_SEARCH, f"{reason}; widen `size_range`, or give the factors `bounds`.")
+    unsized = np.flatnonzero(np.isnan(task.free.sizes(beside[task.free.allows(beside)])).any(axis=0))
+    if len(unsized):
+        raise Stopped(EDGE_OF_SEARCH, say.END_OF_RANGE(unsized + 1, place=task.rule.place(unsized[0])))
 
 
 def _accepted(task: Task, trial: Trial) -> Trial:
     """The trial with a factor that is next to its bound put on it, unless it is no true and single optimum."""
     free, point = task.free, trial.factors
     point = np.where(point - free.lower < 1e-6, free.lower, np.where(free.upper - point < 1e-6, free.upper, point))
-    if (edge := ((point == free.lower) | (point == free.upper)) & ~free.bounded).any():
-        name = free.names[edge.argmax()]
-        raise Stopped(EDGE_OF_SEARCH, f"{name} ran to the edge of the search; give it `bounds`, or fix it.")
+    at_edge = ((point == free.lower) | (point == free.upper)) & ~free.bounded
+    if at_edge.any():
+        raise Stopped(EDGE_OF_SEARCH, say.EDGE(factor=free.names[at_edge.argmax()]))
     _stop_at_the_end_of_a_range(task, point)
     check_optimum(free, point)
     return replace(trial, factors=point)

@@ -14,6 +14,7 @@ from calibration.codes.fitting.objectives import Objective
 from calibration.codes.rule import Rule
 from calibration.members.curves import Curves
 from calibration.members.outcome import Betas
+from calibration.notices.notice import Notice
 
 _TIE = 1e-10  # Of the objective: sets with the same designs differ by rounding errors.
 
@@ -43,7 +44,7 @@ PRECISIONS = {
 class Stopped(Exception):
     """A search that ended without an answer."""
 
-    def __init__(self, status: str, reason: str) -> None:
+    def __init__(self, status: str, reason: Notice) -> None:
         super().__init__(reason)
         self.status, self.reason = status, reason
 

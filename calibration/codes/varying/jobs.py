@@ -10,6 +10,7 @@ from calibration import status
 from calibration.codes.assess import assess
 from calibration.codes.fit import fit, with_method
 from calibration.codes.rule import Rule
+from calibration.notices.notice import Notice
 from calibration.optimum.sweep import sweep
 from calibration.progress import Progress
 from calibration.study.study import Study
@@ -33,7 +34,7 @@ class Run:
     """`reason` is for the rows that are not ok, where the job says more than their status does."""
 
     tables: Mapping[str, pd.DataFrame]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     reason: str = ""
 
 

@@ -19,6 +19,7 @@ from calibration.codes.varying.warnings import on_keys
 from calibration.errors import InputError
 from calibration.limits import SENSITIVITY_VALUES, check_limit
 from calibration.members.outcome import Betas
+from calibration.notices.notice import Notice
 from calibration.progress import Progress, silent
 from calibration.spelling import unknown
 from calibration.status import NOT_CONVERGED, OK
@@ -43,7 +44,7 @@ def _betas(rule: Rule, rows: Array, method: str) -> Array:
     return rule.members.betas(size, method).beta[rows]
 
 
-def _todays(rule: Rule, method: str) -> tuple[Betas, list[str]]:
+def _todays(rule: Rule, method: str) -> tuple[Betas, list[Notice]]:
     """β under today's factors, with all that is to be said of it."""
     design = rule.design(rule.code.factors)
     betas = rule.members.betas(design.size, method)
@@ -57,7 +58,26 @@ def _todays(rule: Rule, method: str) -> tuple[Betas, list[str]]:
 def sensitivity(
     study: StudyLike, vary: str, values: ArrayLike, *, method: str | None = None, progress: Progress = silent
 ) -> pd.DataFrame:
-    """For each value of one input: β under today's factors and, if the study has a `[fit]`, the fitted factors."""
+    """How β and the fitted factors follow one input.
+
+    Parameters
+    ----------
+    study
+        A study, its file, or the name of an example.
+    vary
+        The input's key in the file, such as "loads.L.cov".
+    values
+        What it is set to, in turn.
+    method
+        "form", "sorm" or "integration"; by default that of the study's fit.
+    progress
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    DataFrame
+        For each value, β under today's factors and, if the study has a `[fit]`, the fitted factors.
+    """
     values = np.ravel(np.asarray(values, float))
     check_limit(len(values), SENSITIVITY_VALUES, "values")
     if not len(values):
@@ -76,13 +96,13 @@ def sensitivity(
                 warned[text].append(f"{value:g}")
             progress((index + 1) / len(values))
     warnings = [
-        text if len(at) == len(values) else f"At {vary} = {', '.join(at)}: {text}" for text, at in warned.items()
+        text if len(at) == len(values) else text.within(f"At {vary} = {', '.join(at)}") for text, at in warned.items()
     ]
     warnings += on_keys(study, "fit" if study.fit else "assess", {vary: all_inputs(study)[vary]}, idle=())
     return with_warnings(pd.DataFrame(rows), warnings)
 
 
-def _response(study: Study, method: str) -> tuple[dict[str, Any], list[str]]:
+def _response(study: Study, method: str) -> tuple[dict[str, Any], list[Notice]]:
     """One row of `sensitivity`, and its warnings."""
     statistics = ["beta_mean", "beta_std", "beta_min", "beta_max"]
     if not study.fit:
@@ -117,10 +137,24 @@ def _touched(rule: Rule, path: Path) -> Array:
 def rank_inputs(
     study: StudyLike, change: float = 0.1, *, method: str | None = None, progress: Progress = silent
 ) -> pd.DataFrame:
-    """Each bias, COV and factor by how far the weighted mean β moves when it is `change` lower or higher.
+    """Each bias, COV and factor by how far it moves the weighted mean β.
 
-    The situations' own values of an input move by the same share. A variable given by its `fractile` is ranked by
-    its bias, so that how it is written plays no part.
+    Parameters
+    ----------
+    study
+        A study, its file, or the name of an example.
+    change
+        The share by which each input is lowered and raised, in the situations' own values too. A variable given by
+        its `fractile` is ranked by its bias, so that how it is written plays no part.
+    method
+        "form", "sorm" or "integration"; by default that of the study's fit.
+    progress
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    DataFrame
+        A row for each input, the largest `effect` first.
     """
     if not 0 < change < 1:
         raise InputError(f"must be between 0 and 1 (0.1 for ±10 %), not {change:g}.", "change")

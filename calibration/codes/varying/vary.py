@@ -16,6 +16,7 @@ from calibration.codes.varying.jobs import JOBS, REASONS, Run, jobs_of
 from calibration.codes.varying.warnings import Combination
 from calibration.errors import InputError, located
 from calibration.members.methods import METHODS as ASSESS_METHODS
+from calibration.notices import vary as say
 from calibration.progress import Progress, part, silent
 from calibration.spelling import choose
 from calibration.status import BAD_INPUT, NOT_CONVERGED, OK
@@ -46,10 +47,25 @@ def vary(
     method: str | None = None,
     progress: Progress = silent,
 ) -> pd.DataFrame:
-    """The varied keys, the columns of the job's table, and the `reason` of each row that is not ok.
+    """A job for every combination of the values in the study's `[vary]`.
 
-    `job` is "fit", "assess" or "sweep"; without it, the first of these that the study has the section for.
-    `table` names another of the job's tables, such as "summary". The last key changes fastest.
+    Parameters
+    ----------
+    study
+        A study, its file, or the name of an example.
+    job
+        "fit", "assess" or "sweep"; by default the first of these that the study has the section for.
+    table
+        Another of the job's tables, such as "summary".
+    method
+        "form", "sorm" or "integration"; by default that of the study's fit.
+    progress
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    DataFrame
+        The varied keys, the job's columns, and the `reason` of each row that is not ok. The last key changes fastest.
     """
     with opened(study) as study:
         job = job_for(study, job)
@@ -96,7 +112,9 @@ def vary_tables(
         outcomes[combination] = outcome
         progress((index + 1) / len(combinations))
     runs = {combination: run for combination, run in outcomes.items() if isinstance(run, Run)}
-    refusals = {at: [f"No result. {one.reason}"] if isinstance(one, Failure) else [] for at, one in outcomes.items()}
+    refusals = {
+        at: [say.NO_RESULT(reason=one.reason)] if isinstance(one, Failure) else [] for at, one in outcomes.items()
+    }
     warnings = [
         *vary_warnings.on_keys(study, job, varied, _idle(keys, runs)),
         *vary_warnings.of_runs(keys, {combination: run.warnings for combination, run in runs.items()}),

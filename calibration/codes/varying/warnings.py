@@ -1,37 +1,37 @@
 """The warnings of a parameter study: on its keys, and those of its runs with the values at which they arose."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from calibration.codes.varying.changes import objective_for
 from calibration.codes.varying.scaling import column_of, owner_of
+from calibration.notices import vary as say
+from calibration.notices.notice import Notice, NoticeKind
 from calibration.study.inputs import Input
 from calibration.study.sections.vary import Value, value_text
 from calibration.study.study import Study
 
 Combination = tuple[Value, ...]
-_NUMBERS = re.compile(r"(?<![\w.])[-+]?\d[\d.]*(?:e[-+]?\d+)?(?:(?:,\s?| and )\d[\d.]*)*")
 _FEW_WORDINGS, _FEW_VALUES = 3, 6
 
 
-def on_keys(study: Study, job: str, varied: Mapping[str, Input], idle: Sequence[str]) -> Iterator[str]:
+def on_keys(study: Study, job: str, varied: Mapping[str, Input], idle: Sequence[str]) -> Iterator[Notice]:
     """`idle` are the keys whose values all gave the same numbers."""
     for key, one in varied.items():
         if not _is_read(study, job, one):
-            yield f"{key} plays no part in the job {job}, so varying it changes nothing."
-        elif job != "sweep" and (column := _overriding_column(study, one)):
-            yield f"{key} does not reach the situations that have their own value in the column {column}."
+            yield say.NOT_READ(key=key, job=job)
+        elif job != "sweep" and _overriding_column(study, one):
+            yield say.OVERRIDDEN(key=key, column=_overriding_column(study, one))
         elif key in idle:
-            yield f"{key} changes nothing here: the result is the same at each of its values."
+            yield say.IDLE(key=key)
     if job == "fit" and study.fit:
         paths = [one.path[1:] for one in varied.values() if one.path[0] == "fit"]
         objective = objective_for(study.fit.objective, {path[0] for path in paths})
         if objective != study.fit.objective and ("objective",) not in paths:
-            yield f'The fits have the objective "{objective}": "{study.fit.objective}" has no use for the varied key.'
+            yield say.OTHER_OBJECTIVE(objective=objective, given=study.fit.objective)
         by_member = sum(len(path) == 2 for path in paths)
         if 0 < by_member < len(study.kinds) and study.fit.target_beta == "current":
-            yield 'With a target for each member, "current" is the mean β of that member, and not that of all.'
+            yield say.OWN_CURRENT()
 
 
 def _is_read(study: Study, job: str, one: Input) -> bool:
@@ -50,27 +50,25 @@ def _overriding_column(study: Study, one: Input) -> str | None:
     return next(filter(None, (column_of(study, (*one.path[:-1], key)) for key in displaced)), None)
 
 
-def of_runs(keys: Sequence[str], warned: Mapping[Combination, Sequence[str]]) -> Iterator[str]:
-    """Each warning once. Of many that differ only in their numbers, the first and the last stand for all."""
-    alike: dict[str, dict[str, list[Combination]]] = defaultdict(lambda: defaultdict(list))
-    for combination, texts in warned.items():
-        for text in dict.fromkeys(texts):
-            alike[_NUMBERS.sub("#", text)][text].append(combination)
+def of_runs(keys: Sequence[str], warned: Mapping[Combination, Sequence[Notice]]) -> Iterator[Notice]:
+    """Each warning once. Of many of one kind, the first and the last stand for all."""
+    alike: dict[NoticeKind, dict[Notice, list[Combination]]] = defaultdict(lambda: defaultdict(list))
+    for combination, notices in warned.items():
+        for notice in dict.fromkeys(notices):
+            alike[notice.kind][notice].append(combination)
 
-    def placed(text: str, at: Sequence[Combination]) -> str:
-        return text if len(at) == len(warned) else f"{_where(keys, at, list(warned))}: {text}"
+    def placed(notice: Notice, at: Sequence[Combination]) -> Notice:
+        return notice if len(at) == len(warned) else notice.within(_where(keys, at, list(warned)))
 
     for wordings in alike.values():
-        if len(wordings) <= _FEW_WORDINGS:
-            yield from (placed(text, at) for text, at in wordings.items())
+        yield from (placed(notice, at) for notice, at in wordings.items() if len(at) == len(warned))
+        varying = [(notice, at) for notice, at in wordings.items() if len(at) < len(warned)]
+        if len(varying) <= _FEW_WORDINGS:
+            yield from (placed(notice, at) for notice, at in varying)
             continue
-        first, *_, last = wordings.items()
-        count = len({combination for at in wordings.values() for combination in at})
-        yield placed(*first)
-        yield (
-            f"{placed(*last)} With other numbers, this arises in {count:,} of {len(warned):,} combinations; "
-            'the table "warnings" has each.'
-        )
+        count = len({combination for _, at in varying for combination in at})
+        yield placed(*varying[0])
+        yield say.ARISES_OFTEN(last=placed(*varying[-1]), count=count, total=len(warned))
 
 
 def _where(keys: Sequence[str], at: Sequence[Combination], among: Sequence[Combination]) -> str:
