@@ -131,7 +131,8 @@ class _Wording(NamedTuple):
         worst, lowest = int(np.nanargmax(sure)), int(np.nanargmin(check.estimate))
         if sure[worst] < _WORTH_SAYING:
             return
-        least = f" The least is {self._beta(lowest, 2)}, in {self._rows(np.array([lowest]))}."
+        among = "" if check.is_whole else " of those checked"
+        least = f" The least{among} is {self._beta(lowest, 2)}, in {self._rows(np.array([lowest]))}."
         yield self._notice(
             say.METHOD_DIFFERS,
             np.array([worst]),

@@ -15,7 +15,6 @@ from calibration.arrays import Array
 from calibration.errors import InputError, located
 from calibration.members.kind import Design, Kind
 from calibration.members.members import Members
-from calibration.members.plain import PlainResistance
 from calibration.members.values import Values
 from calibration.notices.notice import Notice
 from calibration.optimum.cells import nominal_ratio
@@ -136,7 +135,8 @@ class Rule:
             self._refuse_resistance_factors(kind, factors)
             self._refuse_subtracted_loads(rows, kind, factors)
         design = self.members.design(factors)
-        if (bad := np.flatnonzero(np.isnan(design.size) & self.is_plain)).size:
+        bad = np.flatnonzero(np.isnan(design.size) & self.is_plain)
+        if bad.size:
             reason = f"none gives situation {self.rows[bad[0]] + 1} a load above 0, or one is undefined there."
             raise InputError(reason, "code", "combinations")
         return design
@@ -146,14 +146,10 @@ class Rule:
 
     def _refuse_resistance_factors(self, kind: Kind, factors: Mapping[str, float]) -> None:
         study, given = self.study, kind.given(factors)
-        if isinstance(kind, PlainResistance):
-            used = {name: rows > 0 for name, rows in kind.rows_of.items()}
-        else:
-            in_checks = names_in(study.formulas[study.kinds[kind.values.kind[0]]].design)
-            used = {name: np.ones(len(kind.values), bool) for name in study.resistance_factors if name in in_checks}
-        for name, rows in used.items():
+        for name, rows in kind.factored_in().items():
             values = np.broadcast_to(study.resistance_factors[name](given), len(rows))[rows]
-            if (bad := values[~((values > 0) & (values < np.inf))]).size:
+            bad = values[~((values > 0) & (values < np.inf))]
+            if bad.size:
                 raise InputError(f"must be above 0, and is {bad[0]:g}.", "code", "resistance_factors", name)
 
     def _refuse_subtracted_loads(self, rows: Array, kind: Kind, factors: Mapping[str, float]) -> None:
@@ -166,7 +162,8 @@ class Rule:
         for index, combination in enumerate(self.study.combinations):
             _, slopes = combination.with_gradient(kind.given(factors), list(loads))
             for load, slope in zip(loads, slopes, strict=True):
-                if (bad := np.flatnonzero((slope < -1e-12) & (loads[load] != 0))).size:
+                bad = np.flatnonzero((slope < -1e-12) & (loads[load] != 0))
+                if bad.size:
                     reason = (
                         f"{quoted(combination.text)} falls as the load {load} grows ({self.place(rows[bad[0]])}), "
                         f"while the limit state adds {load}. If {load} relieves the member, add it in the combination "

@@ -106,7 +106,8 @@ def _today(rule: Rule, method: str) -> tuple[Array, Array, list[Notice]]:
     """The code's sizes and their β, for the members that it has a rule for."""
     size, beta = np.full((2, len(rule)), np.nan)
     designed = [name for name in rule.kinds_in_use if rule.has_rule_for(name)]
-    if not len(rows := np.flatnonzero(np.isin(rule.names, designed))):
+    rows = np.flatnonzero(np.isin(rule.names, designed))
+    if not len(rows):
         return size, beta, []
     part_of_rule = rule.take(rows)
     design = part_of_rule.design(rule.factors())
@@ -156,7 +157,8 @@ def size_curve(
         member, method = Rule.of(study).single(situation).members, study.method_for(method)
         ends = required_sizes(member.take(np.zeros(2, int)), np.array([1.0, 6.0])).size
         ends = np.where(np.isnan(ends), [member.scale.lower[0], member.scale.upper[0]], ends)
-        if not np.isfinite(t := member.scale.log(ends)).all():
+        t = member.scale.log(ends)
+        if not np.isfinitet.all():
             raise InputError(f"situation {situation} has no sizes with β = 1 and β = 6 to draw a curve between.")
         sizes = member.scale.size(np.linspace(t[0], max(t[1], t[0] + 0.3), _CURVE_POINTS)[:, None])
         betas = member.betas(sizes, method)

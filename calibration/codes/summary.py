@@ -23,7 +23,8 @@ def beta_statistics(betas: Betas, weights: Array, groups: Array | None = None) -
     mean = weighted_means(beta, weights, groups)
     extremes = pd.Series(beta).groupby(groups).agg(["min", "max"]).to_numpy() + 0 * mean[:, None]
     status = np.full(len(mean), OK, object)
-    if len(unsolved := np.flatnonzero(np.isnan(beta))[::-1]):
+    unsolved = np.flatnonzero(np.isnan(beta))[::-1]
+    if len(unsolved):
         status[groups[unsolved]] = betas.status[unsolved]
     return pd.DataFrame(
         {

@@ -64,6 +64,10 @@ class ByFormula(Kind):
         given = super().given(factors, arithmetic) | labels
         return given | {EFFECT: arithmetic.lift(np.sum(list(self.values.loads.values()), axis=0))}
 
+    def factored_in(self) -> dict[str, Array]:
+        used = names_in(self.formulas.design)
+        return {name: np.ones(len(self.values), bool) for name in self.values.study.resistance_factors if name in used}
+
     def _factored(self, factors: Factors, design_effect: Any, arithmetic: Arithmetic = ON_ARRAYS) -> dict[str, Any]:
         """What the design checks see: a variable named in `resistance_factors` is multiplied by its factor."""
         given, study = self.given(factors, arithmetic), self.values.study

@@ -40,7 +40,8 @@ class Curves:
             centre, half_width = (low + high) / 2, (high - low) / 2
             sizes = np.where(wanted, scale.size(centre + half_width * nodes[:, None]), np.nan)
             beta = np.where(wanted, _without_idle_layers(members.betas(sizes, method).by_layer), beta)
-            if not (wanted := np.isnan(beta).any(axis=(0, 1)) & ~np.isnan(size)).any():
+            wanted = np.isnan(beta).any(axis=(0, 1)) & ~np.isnan(size)
+            if not wanted.any():
                 break
             reach = np.where(wanted, reach / 3, reach)
         return cls(scale, centre, half_width, np.linalg.inv(np.vander(nodes, increasing=True)) @ beta)

@@ -60,7 +60,8 @@ def branches_in_time(kinds: Iterable[tuple[Array, Kind]]) -> list[Branch]:
     simple, combined, sums = [], [], dict[tuple[Any, ...], LargestSum]()
     for rows, kind in kinds:
         for pattern in patterns_of(rows, kind, in_turns=False):
-            if len(renewing := _renewing(pattern)) < 2:
+            renewing = _renewing(pattern)
+            if len(renewing) < 2:
                 simple.append(pattern)
             else:
                 combined.append(_combined(pattern, renewing, kind, sums))
@@ -80,7 +81,8 @@ def _combined(pattern: Pattern, names: list[str], kind: Kind, sums: dict[tuple[A
     if len(names) > MOST_LOADS:
         raise _refusal(pattern, f"combines at most {MOST_LOADS} loads that renew, and this situation has {len(names)}")
     loads = [study.loads[name] for name in names]
-    if (key := tuple(map(id, loads))) not in sums:
+    key = tuple(map(id, loads))
+    if (key) not in sums:
         periods = [load.period or 0.0 for load in loads]
         sums[key] = LargestSum([load.marginal for load in loads], periods, study.reference_period or 0.0)
     modes = [mode for mode in pattern.modes if set(mode.names) & set(symbols)]
@@ -120,7 +122,8 @@ def _check_weights(pattern: Pattern, state: InTime, modes: list[Expression], nam
     shares = []
     for mode in modes:
         weights = np.array(np.broadcast_arrays(*state.weights(mode, values), u[0])[:-1])
-        if (relieving := (weights < 0).any(axis=1)).any():
+        relieving = (weights < 0).any(axis=1)
+        if relieving.any():
             raise _refusal(pattern, f"takes adverse loads, and {names[relieving.argmax()]} relieves the member here")
         shares.append(weights / np.maximum(weights.sum(axis=0), 1e-300))
     if not np.allclose(shares, shares[0], atol=1e-9, equal_nan=True):

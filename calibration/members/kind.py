@@ -71,6 +71,10 @@ class Kind(ABC):
     def has_price(self) -> bool:
         return True
 
+    @abstractmethod
+    def factored_in(self) -> dict[str, Array]:
+        """For each name of `resistance_factors` that the design uses, whether each member uses it."""
+
     def serves_again(self, factors: Factors, size: Array) -> Array:
         """Whether larger sizes first fail the checks and then pass them, as they do beyond a pole."""
         return np.zeros(len(size), bool)

@@ -15,10 +15,12 @@ from calibration.progress import Progress, silent
 from calibration.status import NO_OPTIMUM, NOT_CONVERGED
 
 _SCAN_STEP = 0.6  # In β.
-_SCAN_STEPS = 80
+_SCAN_STEPS = 80  # They reach any β that a float can hold.
 _SPANS = {"form": (0.8, 0.05), "sorm": (0.8, 0.1), "integration": (0.8,)}
+"""How far the curves reach in β, round by round. Integration is too rough to gain from narrower ones."""
 _NODES = 5
-_MOVES = 4
+_GRID = 201  # A minimum within its first or last step is taken to be at that end.
+_MOVES = 4  # How often the curves may move on, to a minimum beyond their end.
 
 
 def total_cost(members: Members, size: Array, beta: Array, cost_ratio: float) -> Array:
@@ -59,8 +61,8 @@ def _scanned(members: Members, cost_ratio: float) -> tuple[Array, Array]:
         size = scale.size(t)
         beta = members.betas(size).beta
         with np.errstate(all="ignore"):
-            slope = np.where(np.isnan(secant := (beta - last_beta) / (t - last_t)), slope, secant)
-            better = (cost := total_cost(members, size, beta, cost_ratio)) < best_cost
+            secant, cost = (beta - last_beta) / (t - last_t), total_cost(members, size, beta, cost_ratio)
+            slope, better = np.where(np.isnan(secant), slope, secant), cost < best_cost
             best_t[better], best_slope[better], best_cost[better] = t[better], slope[better], cost[better]
             further = t + (np.minimum(scale.ends[1], t + 10) - t) * np.linspace(0, 1, 9)[:, None] ** 2
             may_improve = (members.prices(scale.size(further)) < best_cost).any(axis=0) & (t < scale.ends[1])
@@ -88,12 +90,22 @@ def _placed(members: Members, cost_ratio: float, method: str, size: Array, slope
 
 
 def _lowest(members: Members, curves: Curves, cost_ratio: float, low: Array, high: Array) -> Array:
-    """On ever finer grids, since the price and the change of leading load may give the cost corners."""
-    everyone = np.arange(len(low))
-    for _ in range(6):
-        grid = np.linspace(low, high, 21)
-        size = members.scale.size(grid)
-        cost = total_cost(members, size, curves.beta(size), cost_ratio)
-        best = np.nan_to_num(cost, nan=np.inf).argmin(axis=0)
-        low, high = (grid[np.clip(best + side, 0, len(grid) - 1), everyone] for side in (-1, 1))
-    return grid[best, everyone] + 0 * cost[best, everyone]
+    """The best of a grid first, since the price and the change of leading load may give the cost several hollows."""
+    from scipy.optimize.elementwise import find_minimum
+
+    def cost(t: Array) -> Array:
+        size = members.scale.size(t)
+        return total_cost(members, size, curves.beta(size), cost_ratio)
+
+    def cost_of(t: Array, rows: Array) -> Array:
+        everyone = low.copy()
+        everyone[rows] = t
+        return cost(everyone)[rows]
+
+    grid, rows = np.linspace(low, high, _GRID), np.arange(len(low))
+    costs = cost(grid)
+    best = np.nan_to_num(costs, nan=np.inf).argmin(axis=0)
+    around = tuple(grid[np.clip(best + side, 0, _GRID - 1), rows] for side in (-1, 0, 1))
+    with np.errstate(all="ignore"):
+        lowest = find_minimum(cost_of, around, args=(rows,), tolerances={"xatol": 1e-8})
+    return np.where(lowest.success & (best > 0) & (best < _GRID - 1), lowest.x, around[1]) + 0 * costs[best, rows]

@@ -76,7 +76,8 @@ class Parts:
         term = self.parameter(self.values.loads[name])
         if name in self.acting_loads:
             term = term * self.random(name, self.study.acting(name, self.leading))
-            if model := self.study.loads[name].model:
+            model = self.study.loads[name].model
+            if model:
                 term = term * self.random(model_of(name), model.marginal)
         return term
 

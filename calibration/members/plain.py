@@ -38,6 +38,9 @@ class PlainResistance(Kind):
         names, kind = self.values.study.kinds, self.values.kind
         return {names[index]: (kind == index) * 1.0 for index in np.unique(kind)}
 
+    def factored_in(self) -> dict[str, Array]:
+        return {name: rows > 0 for name, rows in self.rows_of.items()}
+
     def resistance_factor(self, factors: Factors, arithmetic: Arithmetic = ON_ARRAYS) -> Any:
         given, formulas = self.given(factors, arithmetic), self.values.study.resistance_factors
         total = 0.0

@@ -86,9 +86,11 @@ class Checks:
             return np.where(margin >= 0, np.maximum(margin, 1e-300), margin)
 
         holds = self._first_on_grid(check, start, members)
-        if (missed := np.isnan(holds)).any():
+        missed = np.isnan(holds)
+        if missed.any():
             holds[missed] = self._at_peak(check, start[missed], members[missed])
-        if len(at := np.flatnonzero(~np.isnan(holds))):
+        at = np.flatnonzero(~np.isnan(holds))
+        if len(at):
             fails = np.maximum(start[at], self.grid[np.searchsorted(self.grid, holds[at]) - 1])
             precision = {"xrtol": 1e-14, "xatol": 1e-18 * np.ptp(self.grid), "fatol": 0.0}
             with np.errstate(all="ignore"):
@@ -103,7 +105,8 @@ class Checks:
             holds = (self.margin(check, sizes, members[left]) >= 0) & (sizes > start[left])
             met = holds.any(axis=0)
             found[left[met]] = sizes[holds.argmax(axis=0)[met], 0]
-            if not len(left := left[~met]):
+            left = left[~met]
+            if not len(left):
                 break
         return found
 

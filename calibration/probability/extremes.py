@@ -64,7 +64,8 @@ class Intermittent(ByQuadrature):
     def _base_normal(self, log_cdf: Array) -> tuple[Array, Array]:
         """The normal image of the base's value, and whether the load is there at all."""
         z = -special.ndtri(np.minimum(-np.expm1(log_cdf) / (1 - self.share), 1.0))
-        if np.any(low := ~(z > self.zero)):
+        low = ~(z > self.zero)
+        if np.any(low):
             negative = special.ndtri(np.minimum(np.exp(log_cdf) / (1 - self.share), 1.0))
             is_there = ~low | (negative < self.zero)
             return np.where(is_there, np.where(low, negative, z), 0.0), is_there

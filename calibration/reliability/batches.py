@@ -101,6 +101,7 @@ def _batch(problem: Problem, columns: Mapping[str, Array]) -> LimitState:
 def _table(state: LimitState, columns: Mapping[str, Array], points: DesignPoints, details: bool) -> pd.DataFrame:
     status = pd.Categorical.from_codes(points.converged.astype(np.int8), [NOT_CONVERGED, OK])
     results = {"beta": points.beta, "pf": pf_of(points.beta), "status": status}
-    if clash := set(columns) & set(results):
+    clash = set(columns) & set(results)
+    if clash:
         raise InputError(f'"{clash.pop()}" is a column of the results too; rename that definition.', "cases")
     return pd.DataFrame({**columns, **results, **(point_columns(state, points) if details else {})})

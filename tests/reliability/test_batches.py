@@ -82,3 +82,29 @@ def test_the_nearest_mode_whatever_its_unit(count, unit):
     c = np.linspace(4, 6, count)
     assert cal.form(given, {"c": c})["beta"].tolist() == pytest.approx(c - 2)
     assert cal.inverse_form(given, "c", c - 2)["c"].tolist() == pytest.approx(c)
+
+
+def test_the_inverse_on_a_corner():
+    standard = {"distribution": "normal", "mean": 0, "std": 1}
+    given = cal.Problem(
+        limit_state="max(c - X, 50*(2 - Y))", variables={"X": standard, "Y": standard}, definitions={"c": 1}
+    )
+    target = np.array([2.5, 3.8, 5])
+    assert cal.inverse_form(given, "c", target)["c"].tolist() == pytest.approx(np.sqrt(target**2 - 4), abs=1e-6)
+
+
+def test_a_python_function_with_modes_in_other_units():
+    variables = {
+        n: {"distribution": "lognormal", "mean": m, "cov": v}
+        for n, m, v in (("M", 3e8, 0.1), ("V", 200, 0.15), ("S", 1, 0.25))
+    }
+    given = cal.Problem(
+        limit_state=lambda M, V, S, a, v: min(M - a * S, V - v * S), variables=variables, definitions={"a": 1, "v": 1}
+    )
+    a, v = np.array([155e6, 143e6, 90e6, 144e6]), np.array([58, 76, 53, 67])
+
+    def closed_form(ratio, cov):
+        return np.log(ratio * np.sqrt(1.0625 / (1 + cov**2))) / np.sqrt(np.log(1.0625 * (1 + cov**2)))
+
+    least = np.minimum(closed_form(3e8 / a, 0.1), closed_form(200 / v, 0.15))
+    assert cal.form(given, {"a": a, "v": v})["beta"].tolist() == pytest.approx(least, abs=1e-5)

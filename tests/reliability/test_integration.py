@@ -47,3 +47,13 @@ def test_a_mode_that_the_lines_were_not_told_of_is_made_up_for():
     )
     assert found.is_sampled[0]
     assert found.beta[0] == pytest.approx(stats.norm.isf(2 * tail(4.5)), abs=0.006)
+
+
+def test_failing_in_one_year_and_not_before():
+    """The resistance 1 + 0.1·x falls by 0.03 % a year, under the load 0.7 + 0.05·y. The wedge is a difference."""
+    row = cal.failure_probability(
+        standard("max(0.9997*(1 + 0.1*x) - 0.7 - 0.05*y, 0.7 + 0.05*y - (1 + 0.1*x))", "xy"), "integration"
+    )
+    before, after = (tail((left - 0.7) / np.hypot(0.1 * left, 0.05)) for left in (1, 0.9997))
+    assert row["beta"][0] == pytest.approx(stats.norm.isf(after - before), abs=0.002)
+    assert "undefined" not in row["note"][0]

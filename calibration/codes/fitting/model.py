@@ -122,9 +122,11 @@ def minimise(land: Landscape, starts: Array, *, polish: bool) -> Array:
 def _nearest_twin(land: Landscape, ranked: Array) -> Array:
     """The best set, or one far nearer to today's that gives the same designs, as γ and ψ do for γ·ψ and 1/ψ."""
     distance = np.abs(ranked - land.free.start).max(axis=1)
-    if len(nearer := ranked[distance < distance[0] / 2]):
+    nearer = ranked[distance < distance[0] / 2]
+    if len(nearer):
         sizes = land.free.log_sizes(np.vstack([ranked[0], nearer]))
-        if len(twins := nearer[np.abs(sizes[1:] - sizes[0]).max(axis=1) < _SAME_DESIGNS]):
+        twins = nearer[np.abs(sizes[1:] - sizes[0]).max(axis=1) < _SAME_DESIGNS]
+        if len(twins):
             return twins[0]
     return ranked[0]
 

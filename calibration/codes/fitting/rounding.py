@@ -37,7 +37,8 @@ def rounded(task: Task, land: Landscape, optimum: Array) -> Trial:
             raise Stopped(NO_DESIGN, say.ROUNDED_NO_SIZE(step=step))
         if not trials:
             raise Stopped(NOT_CONVERGED, say.ROUNDED_NO_BETA())
-        if usable := [trial for trial in trials if not land.shortfall(trial.beta.min())]:
+        usable = [trial for trial in trials if not land.shortfall(trial.beta.min())]
+        if usable:
             return min(usable, key=task.value)
         land = replace(land, curves=land.curves.through(trials[0].size, trials[0].betas.by_layer))
     raise Stopped(FLOOR_NOT_MET, say.ROUNDED_UNDER_FLOOR(step=step))

@@ -29,16 +29,16 @@ def check_structure(free: FreeFactors, today: Array) -> None:
     """Before the fit: some change of the factors changes what no check asks for, under any combination."""
     rule, alone = free.rule, "no situation depends on {}, which so changes no size"
     formulas = [formula for name in rule.kinds_in_use for formula in rule.study.rule_of(name)]
-    if unused := [index for index, name in enumerate(free.names) if name not in names_in(formulas)]:
+    unused = [index for index, name in enumerate(free.names) if name not in names_in(formulas)]
+    if unused:
         raise _refuse(free, np.eye(len(free.names))[unused], alone, alone)
     # A factor inside a max() of the user's may matter at other values; the check at the optimum sees to that.
     if any(formula.kinked for formula in formulas):
         return
     near = np.where(np.isnan(today), rule.members.scale.upper, today)
     blocks = [block for rows, kind in rule.members.kinds for block in _demand_slopes(free, rows, kind, near[rows])]
-    if len(
-        directions := _idle_directions(np.vstack([np.linalg.qr(block, mode="r") for block in blocks if len(block)]))
-    ):
+    directions = _idle_directions(np.vstack([np.linalg.qr(block, mode="r") for block in blocks if len(block)]))
+    if len(directions):
         together = "{} can change together, as φ and all γ's do when scaled alike, without changing any design"
         raise _refuse(free, directions, alone, together)
 

@@ -69,7 +69,8 @@ def objective_for(objective: str, keys: set[str]) -> str:
 def _fit(study: Study, changes: Changes) -> Any:
     assert study.fit
     items = {path[0]: value for path, value in changes.items() if len(path) == 1}
-    if own_targets := {path[1]: value for path, value in changes.items() if len(path) == 2}:
+    own_targets = {path[1]: value for path, value in changes.items() if len(path) == 2}
+    if own_targets:
         others = items.get("target_beta", study.fit.target_beta)
         if not isinstance(others, dict):
             others = {} if others is None else dict.fromkeys(study.kinds, others)

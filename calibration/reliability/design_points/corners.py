@@ -20,6 +20,7 @@ _AFTER_CORNERS = 60
 _CORNER_STEPS = 25
 _LENGTHS = (0.1, 5.0)  # Of a step along a corner, over the one that its planes ask for.
 _CLOSE_BY = 0.3  # A run that is further from every kink is only slow.
+_ON_IT = 1e-7  # So near, rounding decides which side is the larger.
 _PARALLEL = 1e-9  # Of 1 − cos²: the two sides are one and the same here.
 
 
@@ -56,10 +57,10 @@ def local_points(state: LimitState, start: Array | None, tolerance: float, setti
 
 
 def is_on_surface(state: LimitState, points: DesignPoints, tolerance: float) -> Array:
-    """Whether g changes its sign across each point."""
-    reach = 3 * tolerance + 1e-6
-    before, beyond = (state.value(points.u + step * points.alpha) for step in (reach, -reach))
-    return (before > 0) & (beyond <= 0)
+    """Whether g changes its sign across each point: within the tolerance or, for a thin band, far nearer."""
+    reach = np.array([3 * tolerance + 1e-6, 0.1 * tolerance, 1e-7])[:, None]
+    before, beyond = (state.value(points.u[:, None] + step * points.alpha[:, None]) for step in (reach, -reach))
+    return ((before > 0) & (beyond <= 0)).any(axis=0)
 
 
 class _Corner(NamedTuple):
@@ -107,7 +108,7 @@ def _nearest_kink(state: LimitState, kinks: Kinks, settings: Array, sign: Array,
     is_convex = margin > sign[cases] * (first + second) / 2  # It is the larger of the two.
     gap = np.abs(first - second) / np.linalg.norm(first_gradient - second_gradient, axis=0)
     away = np.full(settings.shape, np.inf)
-    away[kink, cases] = np.where(is_convex & (gap < _CLOSE_BY), gap, np.inf)
+    away[kink, cases] = np.where((is_convex & (gap < _CLOSE_BY)) | (gap < _ON_IT), gap, np.inf)
     outermost = len(away) - 1 - away[::-1].argmin(axis=0)  # An inner kink may act through an outer one, and tie.
     return np.where(np.isfinite(away.min(axis=0)), outermost, -1)
 

@@ -165,7 +165,8 @@ class _Search:
         is_origin = not u.any() and np.isfinite(position.g).all()
         side = np.sign(position.g if is_origin else state.value(np.zeros_like(u)))
         for attempt in range(1, 5 if step_aside else 0):
-            if (flat := ~np.isfinite(position.g)).any():  # No gradient here: move, in no special direction.
+            flat = ~np.isfinite(position.g)
+            if flat.any():  # No gradient here: move, in no special direction.
                 u[:, flat] += 0.3 * attempt * np.sin(attempt * 2.4 * np.arange(1, len(u) + 1))[:, None]
                 position = _Position.at(state, u)
         count = state.cases

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.reliability.design_points.corners import local_points
-from calibration.reliability.design_points.form import DesignPoints, beta_slope
+from calibration.reliability.design_points.corners import kinks_in, local_points
+from calibration.reliability.design_points.form import DesignPoints, beta_slope, dot
 from calibration.reliability.design_points.search import Thoroughness, search
 from calibration.reliability.limit_state import LimitState
 from calibration.roots import Trial, rising_roots
 
+_ON_A_CORNER = 0.99  # The cosine between α and the gradient, below which the gradient's slope is no guide.
 _ROUNDS = 6  # How often another design point may turn out to be the nearest.
 
 
@@ -62,7 +63,7 @@ def _followed(
     def miss(theta: Array, cases: Array) -> Trial:
         part = state.take(cases).setting(unknown.name, theta)
         points = local_points(part, u[:, cases], tolerance).points
-        excess, slope = points.beta - target[cases], beta_slope(part, points, unknown.name)
+        excess, slope = points.beta - target[cases], _slope(part, points, unknown.name, tolerance)
         furthest = unknown.longest_step * np.abs(slope)
         next_beta = points.beta - np.clip(excess, -furthest, furthest)
         u[:, cases] = np.where(np.isfinite(next_beta), -points.alpha * next_beta, u[:, cases])
@@ -73,6 +74,19 @@ def _followed(
     guess = np.where(np.isfinite(target), state.parameters[unknown.name], np.nan)
     rising_roots(miss, guess, 1.0, within=0.0, longest=unknown.longest_step, ends=unknown.ends, is_dear=True)
     return found
+
+
+def _slope(state: LimitState, points: DesignPoints, name: str, tolerance: float) -> Array:
+    """dβ/dθ. On a corner the gradient is that of one side only, so there a second run gives it."""
+    slope = beta_slope(state, points, name)
+    if kinks_in(state):
+        gradient = state.with_gradient(points.u)[1]
+        corners = np.flatnonzero(dot(gradient, points.alpha) < _ON_A_CORNER * np.linalg.norm(gradient, axis=0))
+        theta = state.parameters[name][corners]
+        step = 1e-3 * np.where(theta == 0, 1.0, np.abs(theta))
+        beside = local_points(state.take(corners).setting(name, theta + step), points.u[:, corners], tolerance).points
+        slope[corners] = (beside.beta - points.beta[corners]) / step
+    return slope
 
 
 def solve_parameter(state: LimitState, unknown: Unknown, target: Array, thoroughness: Thoroughness) -> Solution:

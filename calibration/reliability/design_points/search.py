@@ -13,11 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from calibration.arrays import Array
+from calibration.formula.expressions import Expression
 from calibration.reliability.design_points import probes
 from calibration.reliability.design_points.corners import is_on_surface, kinks_in, local_points, switched
 from calibration.reliability.design_points.form import TOLERANCE, DesignPoints, dot
 from calibration.reliability.design_points.probes import Starts
 from calibration.reliability.limit_state import LimitState
+from calibration.roots import Trial, rising_roots
 from calibration.threads import slices
 
 ROUGHLY = 0.03
@@ -27,6 +29,8 @@ _NEARER = 1e-3  # By so much the event must lie nearer than a design point, to t
 _ON_THE_RAY = 2.0**-9  # The share of a probe's distance to which the start of the event is found.
 _PAST_A_STOP = (1.05, 1.3, 2.0)  # Multiples of the point at which a run stuck, to look for the event at.
 _RUNS_AT_ONCE = 50_000
+_TURNS, _WITHIN_THE_EVENT = 8, 1e-3
+_AT_REST = 1e-6  # Of 1 − cos between a ray and its normal. β errs by this share.
 
 
 class Thoroughness(NamedTuple):
@@ -41,6 +45,9 @@ class Thoroughness(NamedTuple):
         """The same work on random probes, shared among the cases. Under a hundred each they would find little."""
         samples = min(40_000 // max(cases, 1), 2_000)
         return cls(samples if samples >= 100 else 0, int(np.clip(samples // 100, 3, 12)))
+
+
+_FOR_THE_LOST = Thoroughness(samples=2_000, restarts=4)
 
 
 class Points(NamedTuple):
@@ -106,8 +113,11 @@ def search(
     with np.errstate(all="ignore"):
         first, stopped = local_points(state, start, tolerance)
         sampled = probes.at_random(state, side, first, thoroughness.samples, thoroughness.restarts)
-        sampled = Starts.joined([sampled, *([seen] if seen else [])], dimension)
+        sampled = Starts.joined(
+            [sampled, _for_the_lost(state, side, first, thoroughness), *([seen] if seen else [])], dimension
+        )
         probed = _on_rays(state, side, Starts.joined([sampled, probes.along_variables(state, side, first)], dimension))
+        probed, on_turned = (probed, []) if isinstance(state.function, Expression) else _turned(state, side, probed)
         on_rays, jumps = Starts(probed.cases, probed.points.u), list(probes.at_jumps(state, first))
         beside = [probes.beside_saddles(state, first), *(probes.beyond_jump(state, first, *jump) for jump in jumps)]
         again = _new_points(state, first, Starts.joined([on_rays, *beside], dimension), tolerance)
@@ -118,7 +128,9 @@ def search(
             # From a probe, FORM may hop to another mode whose numbers are smaller, unless it is held to its own.
             *_on_sides(state, first, on_rays.take(np.arange(len(sampled.cases))), tolerance, governing=True),
         ]
-        further = Points.joined([*(run.found for run in runs), *(_at_jump(state, *jump) for jump in jumps)], dimension)
+        further = Points.joined(
+            [*on_turned, *(run.found for run in runs), *(_at_jump(state, *jump) for jump in jumps)], dimension
+        )
         nearest = _nearest(first, further)
         stops = Starts.joined([Starts(everyone, stopped), *(run.stops for run in runs)], dimension)
         unexplained = np.flatnonzero(~(np.abs(probed.points.beta) > np.abs(nearest.beta[probed.cases]) - _NEARER))
@@ -142,6 +154,33 @@ def _nearest(first: DesignPoints, further: Points) -> DesignPoints:
     return nearest
 
 
+def _for_the_lost(state: LimitState, side: Array, first: DesignPoints, thoroughness: Thoroughness) -> Starts:
+    """However large the table, a case without a first point gets random probes."""
+    lost = np.flatnonzero(~first.converged & (thoroughness.samples < _FOR_THE_LOST.samples))
+    found = probes.at_random(state.take(lost), side[lost], first.take(lost), *_FOR_THE_LOST[:2])
+    return Starts(lost[found.cases], found.u)
+
+
+def _turned(state: LimitState, side: Array, probed: Points) -> tuple[Points, list[Points]]:
+    """For a Python function, whose kinks cannot be held: each ray turns to the normal where it meets the event.
+
+    That looks at g within the event alone, where no mode with smaller numbers can hide it. The rays that come to
+    rest give design points.
+    """
+    runs, side, u = state.take(probed.cases), side[probed.cases], probed.points.u
+    is_at_rest = np.zeros(len(side), bool)
+    for _ in range(_TURNS if len(side) else 0):
+        gradient, distance = runs.with_gradient(u * (1 + _WITHIN_THE_EVENT))[1], np.sqrt(dot(u, u))
+        ahead = -side * gradient * (distance / np.sqrt(dot(gradient, gradient)))
+        is_at_rest = dot(ahead, u) > (1 - _AT_REST) * distance**2
+        meets = probes.in_event(runs, side, ahead * (1 + _WITHIN_THE_EVENT))
+        u = probes.boundary(runs, side, 0.0, np.where(meets, ahead, u) * (1 + _WITHIN_THE_EVENT), 2.0**-22)
+        if (is_at_rest | ~meets).all():
+            break
+    turned = Points(probed.cases, DesignPoints.at(u, side))
+    return turned, [turned.take(np.flatnonzero(is_at_rest))]
+
+
 def _on_rays(state: LimitState, side: Array, in_event: Starts) -> Points:
     cases = in_event.cases
     u = probes.boundary(state.take(cases), side[cases], 0.0, in_event.u, _ON_THE_RAY)
@@ -153,10 +192,19 @@ def _past_stops(state: LimitState, side: Array, stops: Starts) -> Points:
     stops = stops.take(np.flatnonzero(~np.isnan(stops.u[0])))
     if not len(stops.cases):
         return Points.joined([], state.dimension)
-    multiples = np.array(_PAST_A_STOP)
-    meets = probes.in_event(state.take(stops.cases), side[stops.cases], stops.u[:, None] * multiples[:, None])
-    past = Starts(stops.cases, stops.u * multiples[meets.argmax(axis=0)])
-    return _on_rays(state, side, past.take(np.flatnonzero(meets.any(axis=0))))
+    runs, side = state.take(stops.cases), side[stops.cases]
+
+    def excess(multiple: Array, at: Array) -> Trial:
+        return Trial(-side[at] * runs.take(at).value(stops.u[:, at] * multiple) / slope[at])
+
+    # Where g only just dips below 0, FORM creeps, and any fixed multiple of its point would leap over the dip.
+    slope = np.abs(dot(runs.with_gradient(stops.u)[1], stops.u))
+    dip = rising_roots(excess, np.ones(runs.cases), 1.0, within=1e-8, longest=0.1, ends=(0.5, 2.0)).x * (1 + 1e-7)
+    multiples = np.vstack([dip, np.outer(_PAST_A_STOP, np.ones(runs.cases))])
+    meets = probes.in_event(runs, side, stops.u[:, None] * multiples)
+    past = stops.u * multiples[meets.argmax(axis=0), np.arange(runs.cases)]
+    u = probes.boundary(runs, side, 0.0, past, _ON_THE_RAY)
+    return Points(stops.cases, DesignPoints.at(u, side).only(meets.any(axis=0)))
 
 
 def _new_points(
@@ -171,7 +219,8 @@ def _new_points(
     rough, stopped = local_points(runs, starts.u, ROUGHLY, settings)
     is_new = rough.converged & ~(np.abs(rough.u - first.u[:, starts.cases]).max(axis=0) < _SAME_POINT)
     if settings is not None:
-        is_new &= is_on_surface(runs, rough, ROUGHLY) | is_on_surface(runs, rough, ROUGHLY / 30)
+        g, gradient = runs.with_gradient(rough.u)
+        is_new &= is_on_surface(runs, rough, ROUGHLY) | (g * g < ROUGHLY**2 * dot(gradient, gradient))
     rough = rough.only(is_new)
     rivals = np.flatnonzero(is_new & ~(np.abs(rough.beta) > np.abs(first.beta[starts.cases]) + _SAME_POINT))
     held = None if settings is None else settings[:, rivals]

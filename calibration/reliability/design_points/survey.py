@@ -63,8 +63,10 @@ def survey(state: LimitState, seen: Array | None = None) -> Survey:
     """A corner does not count as a design point: Φ(−β) can be far from its P_f, and nothing checks that here."""
     found = search_one(state, seen)
     u = found.design_points.points.u
-    smooth = design_points(repeated(state, u.shape[1]), u, iterations=_POLISHING)
-    smooth = smooth.only(np.linalg.norm(smooth.u - u, axis=0) < _NEAR)
+    smooth = found.design_points.points
+    if isinstance(state.function, Expression):  # Only there does the search solve corners.
+        smooth = design_points(repeated(state, u.shape[1]), u, iterations=_POLISHING)
+        smooth = smooth.only(np.linalg.norm(smooth.u - u, axis=0) < _NEAR)
     others = np.hstack([u[:, ~smooth.converged], found.unresolved.points.u, found.probed.points.u])
     return Survey(minima(state, smooth), others[:, spread_out(others, 1.0, _SINGLE.restarts)])
 

@@ -25,10 +25,12 @@ _PLAIN_WORK = 30_000_000
 
 
 def auto(state: LimitState, settings: Settings) -> Estimate:
-    if certain := proven(state):
+    certain = proven(state)
+    if certain:
         return certain
     system = System(state)
-    if plain := _plain(state, settings):
+    plain = _plain(state, settings)
+    if plain:
         return _told(plain, survey(state))
     chains, widened = rough_subset(system, settings), Widened(system, settings)
     found = survey(state, chains.witnesses())

@@ -84,7 +84,9 @@ def _tightest_first(normals: Array, distances: Array) -> tuple[list[int], Array]
     """The planes in the order of how much each cuts off after those before it, and Gram–Schmidt's axes for them."""
     rest, remaining = normals.copy(), distances.copy()
     order, axes = [], []
-    while (usable := np.flatnonzero((lengths := np.linalg.norm(rest, axis=0)) > _LEAST_ANGLE)).size:
+    while np.linalg.norm(rest, axis=0).max() > _LEAST_ANGLE:
+        lengths = np.linalg.norm(rest, axis=0)
+        usable = np.flatnonzero(lengths > _LEAST_ANGLE)
         i = usable[np.argmax(remaining[usable] / lengths[usable])]
         axis = rest[:, i] / lengths[i]
         along = axis @ rest

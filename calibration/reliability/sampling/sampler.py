@@ -58,7 +58,8 @@ class Sampler:
     def __call__(self, u: Array) -> Array:
         g = np.array(self.state.value(u))
         self.evaluations += g.size
-        if (missing := np.isnan(g)).any():
+        missing = np.isnan(g) & ~np.isnan(u[0])
+        if missing.any():
             self.undefined += int(missing.sum())
             rays = u[:, missing]
             ends = first_true(lambda share, _: np.isnan(self.state.value(rays * share)), rays.shape[1], _ON_THE_RAY)

@@ -119,7 +119,8 @@ def judge(tallies: Sequence[Tally], settings: Settings) -> Estimate:
     if any(one.p > best.most for one in others):  # Too rough to prove more, it may yet have seen more.
         best = replace(best, error=np.inf)
     row = replace(best, plain=plain).estimate(settings)
-    if contradicted := [one.method for one in overtaken if one.settled(settings.precision)]:
+    contradicted = [one.method for one in overtaken if one.settled(settings.precision)]
+    if contradicted:
         note = f"{best.method.capitalize()} finds more than {contradicted[0]}, and has not settled. {row.note}"
         return replace(row, status=METHODS_DISAGREE, note=note)
     return row
