@@ -10,7 +10,8 @@ from calibration.formula.compose import Composer
 from calibration.formula.expressions import Expression
 from calibration.members.branches import Branch
 from calibration.reliability.design_points.form import DesignPoints, dot
-from calibration.reliability.design_points.search import Found, Points, Thoroughness, search
+from calibration.reliability.design_points.points import Points
+from calibration.reliability.design_points.search import Found, Thoroughness, search
 from calibration.reliability.limit_state import LimitState
 from calibration.threads import slices
 

@@ -8,7 +8,7 @@ import numpy as np
 from calibration.arrays import Array
 from calibration.formula.functions import PythonFunction
 from calibration.probability.normal import beta_of, log_density, pf_of
-from calibration.reliability.design_points.search import Points
+from calibration.reliability.design_points.points import Points
 from calibration.reliability.design_points.survey import search_one
 from calibration.reliability.estimate import Estimate, Settings, from_beta
 from calibration.reliability.limit_state import LimitState

@@ -6,7 +6,7 @@ from scipy import stats
 
 import calibration as cal
 from calibration.reliability.design_points.form import DesignPoints
-from calibration.reliability.design_points.search import Points
+from calibration.reliability.design_points.points import Points
 from calibration.reliability.integration import FINE, Rigour, exact_betas
 from calibration.reliability.limit_state import LimitState
 from calibration.reliability.lines.across import Integrals

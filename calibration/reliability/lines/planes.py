@@ -8,7 +8,7 @@ import numpy as np
 
 from calibration.arrays import Array
 from calibration.reliability.design_points.form import dot
-from calibration.reliability.design_points.search import Points
+from calibration.reliability.design_points.points import Points
 
 _RELEVANT = 16.0  # A point whose β² is this much above the nearest one's holds under 0.05 % of its probability.
 _ALIKE = 0.95  # The cosine from which two normals are served by one set of lines.
