@@ -11,6 +11,7 @@ from calibration.errors import InputError
 from calibration.evidence.fits import CANDIDATES, can_be_fitted, fit_all, probability_plot
 from calibration.evidence.samples import Evidence
 from calibration.evidence.trends import trend_warnings, trend_with
+from calibration.notices import evidence as say
 from calibration.spelling import choose
 from calibration.status import OK, UNDEFINED
 from calibration.study.sections.base import as_list
@@ -50,9 +51,9 @@ def stats(
     flagged, flags = outliers(table, x)
     columns = dict.fromkeys(table.header(column) for column in [predicted, *as_list(trend)] if column is not None)
     trends = pd.DataFrame([trend_with(column, table.numbers(column, empty=np.nan), x) for column in columns])
-    notes += flags + trend_warnings(trends, "The bias changes", "one bias for all cases hides that")
+    notes += flags + trend_warnings(trends, say.BIAS_TREND)
     if len(x) < _SMALL_SAMPLE:
-        notes.append(f"With {len(x)} tests the COV is uncertain, and the ranking of distributions says little.")
+        notes.append(say.FEW_TESTS(count=len(x)))
     notes += unit_warnings(x)
 
     fits = [pd.DataFrame()]
@@ -66,7 +67,7 @@ def stats(
             fits.append(in_tail)
             fitted |= {f"{name} (tail)": model for name, model in tail_models.items()}
         else:
-            notes.append(f"The tail holds {count} values, too few or too alike for a fit of its own.")
+            notes.append(say.NO_TAIL_FIT(count=count))
     plot = probability_plot(x, fitted)
     # A fit to the tail says nothing of the other side.
     plot.loc[(plot["normal_score"] > 0) == is_lower, list(plot.filter(like="(tail)"))] = np.nan

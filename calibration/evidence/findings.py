@@ -8,7 +8,9 @@ import pandas as pd
 from calibration.codes.assess import assess
 from calibration.codes.recipes.result import Recipe
 from calibration.errors import InputError, check_positive
-from calibration.evidence.samples import LOOKS_LIKE_SPEED, RAISED, TOOK_MAXIMA, Evidence
+from calibration.evidence.samples import Evidence
+from calibration.notices import evidence as say
+from calibration.notices.notice import Notice
 from calibration.probability.distributions import distribution_name, family_name
 from calibration.probability.extremes import GEV
 from calibration.spelling import choose
@@ -16,9 +18,17 @@ from calibration.status import OK
 from calibration.study.editing.adopt import Finding, place_of
 from calibration.study.sections.statistics import MemberVariable
 from calibration.study.study import Study
-from calibration.tables.sample import LEFT_OUT
 
-_TREND = "The bias changes"
+_KEPT_IN_SOURCE = {
+    "rows-excluded",
+    "summary-rows-left-out",
+    say.INCOMPLETE_LEFT_OUT.name,
+    say.MAXIMA_TAKEN.name,
+    say.RAISED.name,
+    say.LOOKS_LIKE_SPEED.name,
+    say.BIAS_TREND.name,
+}
+"""The kinds of warning that say what the statistics are of. A study keeps them in its `source`."""
 
 
 def _row(table: pd.DataFrame, column: str, value: str | None) -> pd.Series:
@@ -77,7 +87,7 @@ def from_tests(
     else:
         bias, cov = (f"{row[f'{key}_low']:.3f} to {row[f'{key}_high']:.3f}" for key in ("bias", "cov"))
         source += f"; their mean and COV, with the 95 % limits {bias} and {cov}"
-    return Finding(bias=row["bias"], cov=row["cov"], distribution=name, source=_with_exclusions(source, evidence))
+    return Finding(bias=row["bias"], cov=row["cov"], distribution=name, source=_with_warnings(source, evidence))
 
 
 def from_maxima(evidence: Evidence, origin: str, distribution: str | None, reference_period: float | None) -> Finding:
@@ -108,7 +118,7 @@ def from_maxima(evidence: Evidence, origin: str, distribution: str | None, refer
     return Finding(
         **numbers,
         distribution=name,
-        source=_with_exclusions(source, evidence),
+        source=_with_warnings(source, evidence),
         period=1,
         zero_share=row["zero_share"],
         includes_model=False,
@@ -148,10 +158,10 @@ def from_recipe(recipe: Recipe, origin: str) -> Finding:
     row, finding = _row(recipe.results, "group", None), recipe._finding
     if finding is None:
         raise InputError("the recipe gives no factor for so few tests, so nothing can go into a study.")
-    tests = _with_exclusions(f"{row['n']} tests in {origin}", recipe)
+    tests = _with_warnings(f"{row['n']} tests in {origin}", recipe)
     return replace(finding, source=f"{tests} {finding.source}")
 
 
-def _with_exclusions(source: str, evidence: Evidence | Recipe) -> str:
-    kept = (LEFT_OUT, TOOK_MAXIMA, RAISED, LOOKS_LIKE_SPEED, _TREND)
-    return " ".join([f"{source}.", *(note for note in evidence.warnings if note.startswith(kept))])
+def _with_warnings(source: str, evidence: Evidence | Recipe) -> str:
+    kept = [note for note in evidence.warnings if isinstance(note, Notice) and note.kind.name in _KEPT_IN_SOURCE]
+    return " ".join([f"{source}.", *kept])

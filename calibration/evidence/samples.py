@@ -6,12 +6,6 @@ import pandas as pd
 
 from calibration.warned import with_warnings
 
-TOOK_MAXIMA = "Took the maximum"
-"""How the warning begins that says which rows are the maxima. A study keeps it in its `source`."""
-RAISED = "Raised to the power"
-LOOKS_LIKE_SPEED = "The column looks like a speed"
-"""The same for the warnings that say whether the record is a load effect."""
-
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence:

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy import special, stats
 
 from calibration.arrays import Array
+from calibration.notices.notice import Notice, NoticeKind
 from calibration.status import OK, UNDEFINED
 
 _LARGEST_EXACT = 10
@@ -25,12 +26,8 @@ def trend_with(name: str, values: Array, x: Array) -> dict[str, object]:
     return row | found | {"p_value": p_value, "status": OK}
 
 
-def trend_warnings(trends: pd.DataFrame, finding: str, consequence: str) -> list[str]:
-    return [
-        f"{finding} with {row.column} (p = {row.p_value:.2g}); {consequence}."
-        for row in trends.itertuples()
-        if row.p_value < _SIGNIFICANT
-    ]
+def trend_warnings(trends: pd.DataFrame, kind: NoticeKind) -> list[Notice]:
+    return [kind(column=row.column, p=row.p_value) for row in trends.itertuples() if row.p_value < _SIGNIFICANT]
 
 
 def _exact_p(a: Array, b: Array) -> float:

@@ -11,7 +11,8 @@ import pandas as pd
 from calibration import limits
 from calibration.arrays import Array
 from calibration.errors import InputError
-from calibration.evidence.models.plan import Moments, NotApplicable, Plan, is_constant, weighted_moments
+from calibration.evidence.models.plan import Moments, NotApplicable, Plan, is_constant, no_moments, weighted_moments
+from calibration.notices import evidence as say
 from calibration.probability.dependence import Joint
 from calibration.probability.normal import log_density
 from calibration.status import TAIL_DEPENDENT, UNDEFINED
@@ -20,17 +21,21 @@ _REACH = 7.0
 _CELLS = {1: 240, 2: 100, 3: 44}
 _LEAST_CELLS = 20
 _NEGLIGIBLE = 1e-6
-_TRUNCATE = "Truncate the variables, or make them lognormal."
-_UNDEFINED = "The response is undefined with probability {:.1g}; truncate the variables."
+_NEAR, _FAR = 4, 6
+"""The tails are cut at these many σ, to see how much of the std lies beyond."""
+_SETTLED = 0.002
+"""If more of the std lies beyond `_FAR`, what lies beyond the cells may matter too, and there is no result."""
+_NOTICEABLE = 0.02
+"""If more of the std lies beyond `_NEAR`, it rests on values too rare for any data to support."""
 
 
 def _grid(dimension: int, samples: int | None) -> Array:
     """The middles of the cells, as (dimension, cells, cells, ...)."""
     if dimension not in _CELLS:
-        raise NotApplicable(f"Takes at most {max(_CELLS)} independent variables; those with rho = ±1 count as one.")
+        raise NotApplicable(say.TOO_MANY_AXES(most=max(_CELLS)))
     cells = int(samples ** (1 / dimension) + 1e-9) if samples else _CELLS[dimension]
     if cells < _LEAST_CELLS:
-        raise NotApplicable(f"Needs at least {_LEAST_CELLS**dimension:,} runs.")
+        raise NotApplicable(say.TOO_FEW_CELLS(least=_LEAST_CELLS**dimension))
     middles = _REACH * (2 * (np.arange(cells) + 0.5) / cells - 1)
     return np.array(np.meshgrid(*[middles] * dimension, indexing="ij"))
 
@@ -49,7 +54,7 @@ def deciding_tail(values: Array, least_std: float) -> Moments | None:
     for line in values.reshape(-1, len(u)):
         matters = np.isfinite(line).all() and weighted_moments(line, weights)[1] > least_std
         if matters and _moments(line, weights, np.abs(u).round(9)).status == TAIL_DEPENDENT:
-            return Moments(status=TAIL_DEPENDENT, note=f"The moments depend on where a tail is cut. {_TRUNCATE}")
+            return no_moments(TAIL_DEPENDENT, say.ONE_TAIL_DECIDES())
     return None
 
 
@@ -59,24 +64,30 @@ def lines(dimension: int) -> Array:
 
 
 def _moments(values: Array, weights: Array, distance: Array) -> Moments:
+    """`distance` is that of each cell from the medians, along its farthest axis."""
     defined = np.isfinite(values)
-    if (lost := weights[~defined].sum()) > _NEGLIGIBLE:
-        return Moments(status=UNDEFINED, note=_UNDEFINED.format(lost))
+    lost = weights[~defined].sum()
+    if lost > _NEGLIGIBLE:
+        return no_moments(UNDEFINED, say.UNDEFINED_IN_CELLS(probability=lost))
     values, weights, distance = values[defined], weights[defined], distance[defined]
     mean, std = weighted_moments(values, weights)
-    cut = [weighted_moments(values[distance <= reach], weights[distance <= reach])[1] for reach in (4, 6)]
-    # A variance that exists gets ever less from each shell of cells further out. A pole shows as a rise.
-    shells, index = np.unique(distance, return_inverse=True)
-    shares = np.bincount(index, weights * ((values - mean) / (std or 1)) ** 2)[shells > 4]
-    has_pole = np.any(np.diff(shares) > 1e-4) and abs(cut[0] - std) > 0.01 * std
-    depends = f"The moments depend on where the tail is cut: std is {cut[0]:.4g} at 4σ and {std:.4g} at {_REACH:g}σ."
     if is_constant(mean, std):
         return Moments(mean, std)
-    if has_pole or abs(cut[1] - std) > 0.002 * std:
-        return Moments(status=TAIL_DEPENDENT, note=f"{depends} {_TRUNCATE}")
-    notes = [depends] * bool(abs(cut[0] - std) > 0.02 * std)
-    notes += [f"Cells of probability {lost:.1g}, where the response is undefined, are left out."] * bool(lost)
-    return Moments(mean, std, note=" ".join(notes))
+
+    near, far = (weighted_moments(values[distance <= cut], weights[distance <= cut])[1] for cut in (_NEAR, _FAR))
+    # A variance that exists gets ever less from each shell of cells further out. A pole shows as a rise.
+    shells, index = np.unique(distance, return_inverse=True)
+    shares = np.bincount(index, weights * ((values - mean) / (std or 1)) ** 2)[shells > _NEAR]
+    has_pole = np.any(np.diff(shares) > 1e-4) and abs(near - std) > 0.01 * std
+    stds = {"near": near, "near_reach": _NEAR, "far": std, "reach": _REACH}
+    if has_pole or abs(far - std) > _SETTLED * std:
+        return no_moments(TAIL_DEPENDENT, say.TAIL_DECIDES((), **stds))
+    warnings = []
+    if abs(near - std) > _NOTICEABLE * std:
+        warnings.append(say.TAIL_MATTERS((), **stds))
+    if lost:
+        warnings.append(say.CELLS_LEFT_OUT(probability=lost))
+    return Moments(mean, std, warnings=tuple(warnings))
 
 
 def density_table(dimension: int, values: Array, bins: int = 200) -> pd.DataFrame:
@@ -88,7 +99,7 @@ def density_table(dimension: int, values: Array, bins: int = 200) -> pd.DataFram
     u = _grid(dimension, len(values))
     values, weights = values.reshape(u.shape[1:]), np.exp(log_density(u).sum(axis=0))
     if (lost := weights[~np.isfinite(values)].sum() / weights.sum()) > _NEGLIGIBLE:
-        raise InputError(_UNDEFINED.format(lost))
+        raise InputError(say.UNDEFINED_IN_CELLS(probability=lost))
     axis = int(np.argmax([np.nansum(np.abs(np.gradient(values, axis=i)) * weights) for i in range(dimension)]))
     values, weights = np.moveaxis(values, axis, 0), np.moveaxis(weights, axis, 0)
     # Shorter steps than the cells keep stairs out of the curve.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibration.arrays import Array
+from calibration.notices.notice import Notice
 from calibration.status import OK
 
 
@@ -16,8 +17,7 @@ class Moments:
     mean: float = np.nan
     std: float = np.nan
     status: str = OK
-    note: str = ""
-    """What the user must hear. It becomes a warning too."""
+    warnings: tuple[Notice, ...] = ()
     accuracy: str = ""
     """What can be said of the error where nothing is amiss."""
     std_error: float = 0.0
@@ -36,7 +36,15 @@ class Plan:
 
 
 class NotApplicable(Exception):
-    """The method cannot serve this model. The message says why."""
+    """The method cannot serve this model."""
+
+    def __init__(self, reason: Notice) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+def no_moments(status: str, reason: Notice) -> Moments:
+    return Moments(status=status, warnings=(reason,))
 
 
 def is_constant(mean: float, std: float) -> bool:

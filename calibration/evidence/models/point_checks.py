@@ -13,6 +13,8 @@ from calibration.evidence.models.density import deciding_tail, density, lines
 from calibration.evidence.models.plan import Moments, NotApplicable, Plan, is_constant
 from calibration.evidence.models.sampling import monte_carlo
 from calibration.evidence.models.stand_ins import share_of_slopes, stand_in
+from calibration.notices import evidence as say
+from calibration.notices.notice import Notice
 from calibration.probability.dependence import Joint
 from calibration.spelling import quoted
 from calibration.status import OK
@@ -26,7 +28,6 @@ _LEAST_OF_ONE_VARIABLE = 0.2
 _MOST_LINES = 100
 _SAMPLES = 100_000
 _VALUES = 5_000_000
-_MEND = "Use density or latin-hypercube."
 _UNCHECKED = "A bend or a corner of the response between or beyond these few points may go unseen."
 
 
@@ -60,24 +61,27 @@ def _with_tails(samples: Plan, joint: Joint) -> Plan:
 
 
 def checked_by_reference(name: str, estimate: Moments, reference: Moments) -> Moments:
-    """The estimate of one response, with a note if the moments from the `reference_plan` do not bear it out."""
+    """The estimate of one response, with a warning if the moments from the `reference_plan` do not bear it out."""
     if estimate.status != OK:
         return estimate
     if reference.status != OK:
-        return _noted(estimate, f"The estimate of {quoted(name)} cannot be trusted. {reference.note}")
-    if difference := _difference(estimate, reference):
-        return _noted(estimate, f"The estimate of {quoted(name)} is far off: it gives {difference}. {_MEND}")
+        reason = " ".join(reference.warnings)
+        return _warned(estimate, say.ESTIMATE_UNTRUSTED(response=quoted(name), reason=reason))
+    difference = _difference(estimate, reference)
+    if difference:
+        return _warned(estimate, say.ESTIMATE_FAR_OFF(response=quoted(name), difference=difference))
     return estimate
 
 
 def checked_by_stand_in(
     name: str, estimate: Moments, results: Array, joint: Joint, plan: Plan, reference: Plan
 ) -> Moments:
-    """The estimate of one response, with a note if its `results` at the points of `plan` give cause for doubt."""
+    """The estimate of one response, with a warning if its `results` at the points of `plan` give cause for doubt."""
     if estimate.status != OK:
         return estimate
-    if doubt := _doubt(results, joint, plan, reference):
-        return _noted(estimate, f"The estimate of {quoted(name)} may be far off: {doubt}. {_MEND}")
+    doubt = _doubt(results, joint, plan, reference)
+    if doubt:
+        return _warned(estimate, say.ESTIMATE_IN_DOUBT(response=quoted(name), doubt=doubt))
     return replace(estimate, accuracy=_UNCHECKED)
 
 
@@ -110,5 +114,5 @@ def _difference(estimate: Moments, exact: Moments) -> str | None:
     return None
 
 
-def _noted(estimate: Moments, note: str) -> Moments:
-    return replace(estimate, note=f"{estimate.note} {note}".strip())
+def _warned(estimate: Moments, warning: Notice) -> Moments:
+    return replace(estimate, warnings=(*estimate.warnings, warning))

@@ -11,10 +11,12 @@ from calibration.disk import PathLike
 from calibration.errors import InputError, check_positive
 from calibration.evidence.models.density import density, density_table
 from calibration.evidence.models.outside import POINT, Results, read_results
-from calibration.evidence.models.plan import Moments, NotApplicable, Plan
+from calibration.evidence.models.plan import Moments, NotApplicable, Plan, no_moments
 from calibration.evidence.models.point_checks import checked_by_reference, checked_by_stand_in, reference_plan
 from calibration.evidence.models.point_estimates import rosenblueth, rosenblueth_2n_plus_1, zhou_nowak
 from calibration.evidence.models.sampling import latin_hypercube, monte_carlo
+from calibration.notices import evidence as say
+from calibration.notices.notice import Notice
 from calibration.probability.dependence import Joint
 from calibration.progress import Progress, part, silent
 from calibration.spelling import choose
@@ -95,11 +97,11 @@ def _moments(model: Model, method: str, plan: Plan, results: Results, outside: b
     }
 
 
-def _warnings(method: str, found: Mapping[str, Moments]) -> list[str]:
-    notes = list(dict.fromkeys(moments.note for moments in found.values() if moments.note))
-    if len(notes) > _MOST_WARNINGS + 1:
-        notes[_MOST_WARNINGS:] = [f"{len(notes) - _MOST_WARNINGS} more such notes are in the column `note`."]
-    return [f"{method}: {note}" for note in notes]
+def _warnings(method: str, found: Mapping[str, Moments]) -> list[Notice]:
+    warnings = list(dict.fromkeys(warning for moments in found.values() for warning in moments.warnings))
+    if len(warnings) > _MOST_WARNINGS + 1:
+        warnings[_MOST_WARNINGS:] = [say.MORE_NOTES(count=len(warnings) - _MOST_WARNINGS)]
+    return [warning.within(method) for warning in warnings]
 
 
 def propagate(
@@ -126,8 +128,8 @@ def propagate(
     for index, name in enumerate(names):
         try:
             plan = _plan(model, name, samples, seed, outside)
-        except NotApplicable as reason:
-            refused = Moments(status=NOT_APPLICABLE, note=str(reason))
+        except NotApplicable as refusal:
+            refused = no_moments(NOT_APPLICABLE, refusal.reason)
             runs, found = 0, dict.fromkeys(model.responses or ["response"], refused)
         else:
             computed = _run(model, plan, results, part(progress, index, len(names)))
@@ -137,7 +139,8 @@ def propagate(
         warnings += _warnings(name, found)
         for response, m in found.items():
             cov = m.std / abs(m.mean) if abs(m.mean) > 1e-9 * m.std else np.nan
-            rows.append((name, response, m.mean, m.std, cov, runs, m.status, f"{m.note} {m.accuracy}".strip()))
+            note = " ".join([*m.warnings, m.accuracy]).strip()
+            rows.append((name, response, m.mean, m.std, cov, runs, m.status, note))
     columns = ["method", "response", "mean", "std", "cov", "evaluations", "status", "note"]
     return with_warnings(pd.DataFrame(rows, columns=columns), warnings)
 

@@ -5,7 +5,8 @@ from scipy import special
 
 from calibration import limits
 from calibration.arrays import Array
-from calibration.evidence.models.plan import Moments, Plan, is_constant, weighted_moments
+from calibration.evidence.models.plan import Moments, Plan, is_constant, no_moments, weighted_moments
+from calibration.notices import evidence as say
 from calibration.probability.dependence import Joint
 from calibration.status import TAIL_DEPENDENT, UNDEFINED
 
@@ -30,16 +31,13 @@ def latin_hypercube(joint: Joint, samples: int | None, seed: int) -> Plan:
 
 def _moments(values: Array) -> Moments:
     n = len(values)
-    if undefined := np.count_nonzero(~np.isfinite(values)):
-        return Moments(
-            status=UNDEFINED,
-            note=f"The response is undefined in {undefined:,} of {n:,} samples; truncate the variables.",
-        )
+    undefined = np.count_nonzero(~np.isfinite(values))
+    if undefined:
+        return no_moments(UNDEFINED, say.UNDEFINED_IN_SAMPLES(count=undefined, total=n))
     mean, std = weighted_moments(values, np.ones(n))
     squares = ((values - mean) / (std or 1)) ** 2
     if n >= 1000 and squares.max() > 0.25 * n and not is_constant(mean, std):
-        note = f"One sample makes {squares.max() / n:.0%} of the variance, which may not exist; truncate the variables."
-        return Moments(status=TAIL_DEPENDENT, note=note)
+        return no_moments(TAIL_DEPENDENT, say.ONE_SAMPLE_DECIDES(share=squares.max() / n))
     std *= np.sqrt(n / (n - 1))
     std_error = 0.98 * squares.std() / n**0.5
     errors = f"mean ±{1.96 * std / n**0.5:.2g}, std ±{std_error:.1%}"

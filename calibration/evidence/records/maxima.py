@@ -16,6 +16,7 @@ from calibration.evidence.records.record import Record, annual_record
 from calibration.evidence.records.speeds import as_load_effect
 from calibration.evidence.samples import Evidence
 from calibration.evidence.trends import trend_warnings, trend_with
+from calibration.notices import evidence as say
 from calibration.probability.extremes import GEV
 from calibration.status import OK
 from calibration.tables.sample import outliers, require_positive
@@ -72,11 +73,11 @@ def annual_maxima(
     nominals = {name: nominal or _nominal(load, return_period) for name, load in loads.items()}
     summary = _summary(fits, loads, nominals, reference_period).assign(n=n, zero_share=zero_share)
     trends, (flagged, flags) = _trends(record), outliers(loaded.table, loaded.values)
-    notes = [f"The {name} fit has no finite COV: its tail is too heavy." for name in _FAMILIES if name not in loads]
+    notes: list[str] = [say.NO_FINITE_COV(family=name) for name in _FAMILIES if name not in loads]
     if reference_period > 3 * n:
-        notes.append(f"{reference_period:g} years are far beyond the record of {n}; the fits' tails decide the result.")
+        notes.append(say.BEYOND_RECORD(period=reference_period, count=n))
     notes += gev_warnings(gev, fits, zero_share, _judged_period(return_period, zero_share))
-    notes += flags + trend_warnings(trends, "The maxima show a trend", "the fits take all years to be alike")
+    notes += flags + trend_warnings(trends, say.MAXIMA_TREND)
     return Evidence(
         summary=summary[list(_COLUMNS)],
         fits=fits,

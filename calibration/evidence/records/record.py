@@ -10,11 +10,13 @@ import pandas as pd
 from calibration.arrays import Array
 from calibration.errors import InputError
 from calibration.evidence.records.timeline import Timeline, time_columns, timeline_of
-from calibration.evidence.samples import TOOK_MAXIMA
+from calibration.notices import evidence as say
+from calibration.notices.notice import Notice
 from calibration.spelling import fold, quoted
-from calibration.tables.sample import LEFT_OUT, without_rows
+from calibration.tables.sample import without_rows
 from calibration.tables.table import Table
 from calibration.tables.table_files import Data, table_of
+from calibration.wording import counted
 
 _LONG_RECORD = 100
 """Few records of a load have more years."""
@@ -95,41 +97,28 @@ def _of_annual_rows(table: Table, column: str, years: Array | None, notes: list[
     reason = "the cell is empty. Write 0 if the year had no load, or delete the row if its maximum is not known."
     table.refuse(np.isnan(values), column, reason)
     if len(zeros := np.asarray(table.rows)[values == 0]):
-        notes = [*notes, _of_zeros(len(zeros), len(values), f"row {_listing(zeros)}")]
+        notes = [*notes, say.ZERO_YEARS(count=len(zeros), total=len(values), where=f"row {_listing(zeros)}")]
     return Record(table, column, values, years, tuple(notes))
 
 
-def _of_zeros(count: int, total: int, where: str) -> str:
-    return (
-        f"{count:,} of {total:,} years have a maximum of 0, and count as years without the load (zero_share): "
-        f"{where}. If a 0 stands for a missing reading, the load comes out too low; remove it."
-    )
-
-
-def _of_missing(spanned: Array, read: Array, start: int = 1) -> list[str]:
+def _of_missing(spanned: Array, read: Array, start: int = 1) -> list[Notice]:
     """A year that is not there is unknown, which is not the same as a year of zero."""
     missing = np.setdiff1d(np.arange(spanned.min(), spanned.max() + 1), read)
     if not len(missing):
         return []
-    return [
-        f"Missing altogether, and not counted: the year {_listing(_label(year, start) for year in missing)}. "
-        "A year that had no load needs a row with 0."
-    ]
+    return [say.MISSING_YEARS(years=_listing(_label(year, start) for year in missing))]
 
 
-def _of_undated(table: Table, column: str) -> list[str]:
+def _of_undated(table: Table, column: str) -> list[Notice]:
     """Without years there is only the count to go by, and the headers of columns whose cells gave none."""
     times = [name for name in time_columns(table) if name != column]
     if not len(table) or (len(table) <= _LONG_RECORD and not times):
         return []
     why = f"No years could be read from {quoted(times[0])}" if times else "No column of years or dates was found"
-    return [
-        f"{why}, so the {len(table):,} rows count as {len(table):,} years. If they are monthly or daily values, "
-        "the result is wrong: add such a column, or name it (--year)."
-    ]
+    return [say.UNDATED_ROWS(why=why, count=len(table))]
 
 
-def _as_annual(timeline: Timeline) -> tuple[Array, list[str]] | None:
+def _as_annual(timeline: Timeline) -> tuple[Array, list[Notice]] | None:
     """The years, and the warnings, of rows that are annual maxima already. None if they are not.
 
     A year may be listed twice by mistake, and two peaks of different water years may fall in one calendar year.
@@ -143,18 +132,11 @@ def _as_annual(timeline: Timeline) -> tuple[Array, list[str]] | None:
     surplus = {month: len(years) - len(np.unique(shifted[month])) for month in shifted}
     if starts := [month for month in surplus if surplus[month] == 0]:
         month = 10 if 10 in starts else starts[0]
-        return shifted[month], [
-            f"Two rows fall in the calendar year {twice}, but only one in each year from {calendar.month_name[month]}, "
-            "so every row counts as an annual maximum. "
-            "For the maxima of calendar years, let the year begin in January (--year-start 1)."
-        ]
+        return shifted[month], [say.WATER_YEARS(years=twice, month=calendar.month_name[month])]
     are_few = min(surplus.values()) <= max(2, 0.1 * len(listed)) and counts.max() <= 3 and len(listed) >= 5
     fill_the_gaps = not timeline.has_months and counts.max() == 2 and len(years) <= np.ptp(years) + 2
     if are_few or fill_the_gaps:
-        return years, [
-            f"Listed more than once, and counted each time: the year {twice}. "
-            "To take only the largest value of each year, let the year begin in January (--year-start 1)."
-        ]
+        return years, [say.REPEATED_YEARS(years=twice)]
     return None
 
 
@@ -175,11 +157,11 @@ def _largest_of_each_year(
     if read.empty:
         raise InputError(f"the column {quoted(column)} has no numbers.", file=table.file)
     years = read.groupby("year").agg(row=("value", "idxmax"), value=("value", "max"), moments=("moment", "nunique"))
-    said = f"{TOOK_MAXIMA} of each year, by the column {quoted(timeline.columns[0])}"
-    said += f", from {calendar.month_name[start]} on" if start != 1 else ""
-    notes = [*notes, f"{said}: {len(read):,} rows give {len(years)} years."]
+    begins = f", from {calendar.month_name[start]} on" if start != 1 else ""
+    taken = say.MAXIMA_TAKEN(column=quoted(timeline.columns[0]), start=begins, rows=len(read), years=len(years))
+    notes = [*notes, taken]
     if len(read) < len(rows):
-        notes.append(f"{len(rows) - len(read):,} row(s) have no reading, and count as gaps.")
+        notes.append(say.RECORD_GAPS(rows=counted(len(rows) - len(read), "row")))
     notes += _of_missing(rows["year"].to_numpy(), years.index.to_numpy(), start)
     usual = _usual(rows.groupby("year")["moment"].nunique())
     short = years[years["moments"] < _least_complete(usual)]
@@ -188,7 +170,7 @@ def _largest_of_each_year(
     years = years.drop(short.index) if complete_only else years
     if len(zeros := years.index[years["value"] == 0]):
         labels = (_label(year, start) + (" (incomplete)" if year in short.index else "") for year in zeros)
-        notes.append(_of_zeros(len(zeros), len(years), f"the year {_listing(labels)}"))
+        notes.append(say.ZERO_YEARS(count=len(zeros), total=len(years), where=f"the year {_listing(labels)}"))
     notes += _of_series(table, column, timeline)
     at = years["row"].to_numpy(int)
     return Record(table.take(at), column, years["value"].to_numpy(), years.index.to_numpy(), tuple(notes))
@@ -214,27 +196,20 @@ def _least_complete(usual: int) -> float:
     return usual if usual <= 36 else usual - max(1, 0.01 * usual)
 
 
-def _of_incomplete(moments: pd.Series, usual: int, start: int, are_left_out: bool) -> str:
+def _of_incomplete(moments: pd.Series, usual: int, start: int, are_left_out: bool) -> Notice:
     named = _listing(f"{_label(year, start)} ({count} of {usual})" for year, count in moments.items())
-    if are_left_out:
-        return f"{LEFT_OUT} as incomplete, with fewer readings than usual: the year {named}."
-    return (
-        f"Incomplete, with fewer readings than usual, and kept: the year {named}. "
-        "Such a year's maximum may be too low; incomplete years can be left out (--complete-years)."
-    )
+    kind = say.INCOMPLETE_LEFT_OUT if are_left_out else say.INCOMPLETE_KEPT
+    return kind(years=named)
 
 
-def _of_series(table: Table, column: str, timeline: Timeline) -> list[str]:
+def _of_series(table: Table, column: str, timeline: Timeline) -> list[Notice]:
     """A warning if the same dates come once for each label of another column, as those of several stations do."""
     dates = pd.Series(timeline.dates.order)
     most, times = dates.value_counts().max(), time_columns(table)
     for name in (name for name in table.columns if name not in (column, *times) and most > 1):
         labels = pd.Series(table.text(name))
         if labels.nunique() <= 2 * most and not pd.concat([dates, labels], axis=1).duplicated().any():
-            return [
-                f"Each year's maximum is taken over all {labels.nunique()} values of {quoted(name)}. "
-                "If these are different sites, give each a table of its own."
-            ]
+            return [say.SEVERAL_SITES(count=labels.nunique(), column=quoted(name))]
     return []
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from calibration.errors import InputError
 from calibration.evidence.records.record import Record
-from calibration.evidence.samples import LOOKS_LIKE_SPEED, RAISED
+from calibration.notices import evidence as say
 from calibration.spelling import quoted
 from calibration.tables.table import Table
 
@@ -37,11 +37,7 @@ def looks_like_speed(table: Table, column: str) -> bool:
 def as_load_effect(record: Record, power: float | None, nominal: float | None) -> tuple[Record, float | None]:
     """The record and its nominal value, both raised to the power, with the words that say so."""
     if power is None and looks_like_speed(record.table, record.column):
-        note = (
-            f"{LOOKS_LIKE_SPEED}, and is fitted as it is: {quoted(record.column)}. A wind load goes with the square "
-            "of the speed, and has about twice its COV. Square the record (--power 2), or say that it is a load "
-            "effect already (--power 1)."
-        )
+        note = say.LOOKS_LIKE_SPEED(column=quoted(record.column))
         return replace(record, warnings=(*record.warnings, note)), nominal
     if power is None or power == 1:
         return record, nominal
@@ -52,6 +48,6 @@ def as_load_effect(record: Record, power: float | None, nominal: float | None) -
         raised = float(np.power(nominal, power)) if nominal else None
     if raised is not None and not 0 < raised < np.inf:
         raise InputError(f"is of no real size at the power {power:g}.", "nominal")
-    note = f"{RAISED} {power:g} before the fit: the column {quoted(record.column)}"
-    note += f", and its nominal value {nominal:g}." if nominal else "."
+    and_nominal = f", and its nominal value {nominal:g}" if nominal else ""
+    note = say.RAISED(power=power, column=quoted(record.column), and_nominal=and_nominal)
     return replace(record, values=values, warnings=(*record.warnings, note)), raised
