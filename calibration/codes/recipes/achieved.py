@@ -14,11 +14,14 @@ from calibration.codes.rule import Rule
 from calibration.codes.summary import beta_statistics, weighted_means
 from calibration.errors import InputError, located
 from calibration.members.outcome import Betas
+from calibration.notices import recipes as say
+from calibration.notices.notice import Notice
 from calibration.roots import Trial, rising_roots
 from calibration.spelling import unknown
 from calibration.status import NOT_CONVERGED, OK
 from calibration.study.editing.adopt import Finding, Place, place_of, with_statistic
 from calibration.study.study import Study
+from calibration.wording import counted
 
 _CLOSE = {"form": 1e-8, "sorm": 1e-6, "integration": 3e-4}
 """The miss in the mean β that will do."""
@@ -39,7 +42,7 @@ class Achieved(NamedTuple):
     least: float
     full_factor: float
     status: str
-    notes: list[str]
+    notes: list[Notice]
 
 
 def plain_rows(rule: Rule, recipe: str) -> Array:
@@ -59,7 +62,7 @@ def factored_loads(rule: Rule) -> Array:
     return np.broadcast_to(np.maximum(kind.design_effect(rule.factors()), 0.0), len(rule))
 
 
-def betas_at(rule: Rule, size: Array) -> tuple[Betas, list[str]]:
+def betas_at(rule: Rule, size: Array) -> tuple[Betas, list[Notice]]:
     """By the study's method, with all that is to be said of them."""
     method = rule.study.method
     betas = rule.members.betas(size, method)
@@ -94,9 +97,9 @@ class Comparison:
                 raise InputError(f"{reason}; remove the column.", str(place))
         said = [*whole.warnings(), *notes]
         if len(names) > 1:
-            said.append(f"The tests stand for each of {', '.join(names)}; name one to keep to its situations.")
+            said.append(say.SEVERAL_RESISTANCES(names=", ".join(names)))
         if key is None and len(rows) < len(whole):
-            said.append(f"The {len(whole) - len(rows):,} situation(s) of members by formula are left out of β.")
+            said.append(say.MEMBERS_LEFT_OUT(count=counted(len(whole) - len(rows), "situation")))
         return cls(study, rows, names, factored_loads(whole.take(rows)), target, said)
 
     def of(self, proposal: Proposal) -> Achieved:
@@ -106,16 +109,12 @@ class Comparison:
                 study = with_statistic(study, f"resistances.{name}", proposal.resistance)
         rule = Rule.of(study).take(self.rows)
         betas, notes = betas_at(rule, self.factored / proposal.factor)
-        notes += [
-            f"resistances.{name}.model multiplies the tested property in β, and the recipe does not allow for it."
-            for name in self.resistances
-            if study.resistances[name].model
-        ]
+        notes += [say.MODEL_IGNORED(name=name) for name in self.resistances if study.resistances[name].model]
         row = beta_statistics(betas, rule.weights).iloc[0]
         full, status = self._full_factor(rule, proposal.factor, row["beta_mean"]), row["status"]
         if status == OK and np.isnan(full):
             status = NOT_CONVERGED
-            notes.append(f"No factor was found that gives a mean β of {self.target:.4g}.")
+            notes.append(say.NO_FULL_FACTOR(target=self.target))
         return Achieved(row["beta_mean"], row["beta_min"], full, status, notes)
 
     def _full_factor(self, rule: Rule, factor: float, beta: float) -> float:

@@ -11,6 +11,7 @@ from calibration.codes.recipes.achieved import Comparison, Proposal
 from calibration.codes.recipes.result import Recipe, Step
 from calibration.codes.recipes.series import Procedure, Worked, check_cov, followed
 from calibration.errors import InputError, check_positive
+from calibration.notices import recipes as say
 from calibration.study.editing.adopt import Finding
 from calibration.study.files.studies import StudyLike, opened
 from calibration.study.sections.code import HIGHEST_TARGET
@@ -106,11 +107,11 @@ def _factors(
     numbers |= {"phi_nominal": phi, "omega": _OMEGA_TIMES_PHI / phi}
 
     if of_tests < _LEAST_V_P:
-        notes.append(f"The tests' COV of {of_tests:.3f} is raised to {_LEAST_V_P}, the least V_P.")
+        notes.append(say.V_P_RAISED(cov=of_tests, least=_LEAST_V_P))
     if np.ptp(predicted) and np.ptp(x * predicted):
         numbers["C_c"] = np.corrcoef(x * predicted, predicted)[0, 1]
         if numbers["C_c"] < _LEAST_CORRELATION:
-            notes.append(f"C_c is {numbers['C_c']:.2f}; tests that confirm a formula need {_LEAST_CORRELATION:.2f}.")
+            notes.append(say.LOW_CORRELATION(correlation=numbers["C_c"], least=_LEAST_CORRELATION))
     parts = (material, fabrication, (p_m, v_p))
     bias, cov = product_moments(*(Statistic(bias=b, cov=v, distribution="lognormal") for b, v in parts))
     resistance = Finding(bias=bias, cov=cov, distribution="lognormal", includes_model=True)

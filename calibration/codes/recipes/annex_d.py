@@ -13,6 +13,7 @@ from calibration.codes.recipes.achieved import Comparison, Proposal
 from calibration.codes.recipes.result import Recipe, Step
 from calibration.codes.recipes.series import Procedure, Worked, check_cov, followed
 from calibration.errors import InputError, check_positive
+from calibration.notices import recipes as say
 from calibration.spelling import choose, quoted
 from calibration.status import UNDEFINED
 from calibration.study.editing.adopt import Finding
@@ -25,7 +26,6 @@ _BETA, _YEARS = 3.8, 50.0
 """The target behind table D2."""
 _LEAST_COV = 0.10
 _MANY_TESTS = 100
-_NO_DESIGN_VALUE = "Table D2 has no k_d,n for 3 tests of unknown scatter, so there is no design value; it takes 4."
 
 
 def annex_d(
@@ -134,9 +134,9 @@ def _property(x: Array, distribution: str, known_cov: float | None) -> Worked:
     of_tests = std / mean if distribution == "normal" else np.sqrt(np.expm1(log_std**2))
     cov = known_cov or max(of_tests, _LEAST_COV)
     if known_cov is None and of_tests < _LEAST_COV:
-        notes.append(f"The tests' COV of {of_tests:.3f} is raised to {_LEAST_COV:.2f}, the least for an unknown V_X.")
+        notes.append(say.COV_RAISED(cov=of_tests, least=_LEAST_COV))
     if known_cov and n > 1 and (n - 1) * (of_tests / known_cov) ** 2 > special.chdtri(n - 1, 0.05):
-        notes.append(f"The tests' COV of {of_tests:.3f} is too far above the known {known_cov:g} to be chance (5 %).")
+        notes.append(say.COV_ABOVE_KNOWN(cov=of_tests, known=known_cov))
 
     k = np.array(_fractile_factors(n, known_cov is not None))
     numbers = {"m_X": mean, "s_X": std, "V_tests": of_tests, "V_X": cov, "k_n": k[0], "k_dn": k[1]}
@@ -148,10 +148,10 @@ def _property(x: Array, distribution: str, known_cov: float | None) -> Worked:
     characteristic, design = np.where(fractiles > 0, fractiles, np.nan)
     numbers |= {"characteristic": characteristic, "design": design, "gamma_m": characteristic / design}
     if (fractiles <= 0).any():
-        notes.append("k·V_X is above 1, so the normal distribution gives a value below 0. Take the lognormal one.")
+        notes.append(say.NEGATIVE_FRACTILE())
         return Worked(numbers, notes=notes, status=UNDEFINED)
     if np.isnan(design):
-        return Worked(numbers, notes=[*notes, _NO_DESIGN_VALUE])
+        return Worked(numbers, notes=[*notes, say.NO_DESIGN_VALUE()])
     resistance = Finding(bias=1.0, cov=cov, distribution=distribution)
     source = (
         f"EN 1990 D7 gives γ_m = {characteristic / design:.3f}. "
@@ -225,8 +225,7 @@ def _model(measured: Array, predicted: Array, basic_cov: float) -> Worked:
     cov = np.hypot(cov_error, basic_cov)
     q_rt, q = np.sqrt(np.log1p([basic_cov**2, cov**2]))
     if q_delta < 1e-9:
-        note = "Every test has the same ratio to its prediction, so the model's error is unknown; check the columns."
-        return Worked({"b": b}, notes=[note], status=UNDEFINED)
+        return Worked({"b": b}, notes=[say.NO_MODEL_ERROR()], status=UNDEFINED)
 
     k, limits = np.array(_fractile_factors(n, is_known=False)), np.array([_K_INFINITY, _K_D_INFINITY])
     characteristic, design = b * np.exp(-(limits * q_rt**2 + k * q_delta**2) / q - q**2 / 2)
@@ -239,12 +238,9 @@ def _model(measured: Array, predicted: Array, basic_cov: float) -> Worked:
 
     bias, notes = float(np.mean(measured / predicted)), []
     if abs(b / bias - 1) > 0.05:
-        notes.append(
-            f"b = {b:.3f} follows the largest tests, while the mean of measured / predicted is {bias:.3f}. "
-            "The model's error changes with size; look at the trend in `stats`, or split the tests into groups."
-        )
+        notes.append(say.SLOPE_DIFFERS(b=b, bias=bias))
     if np.isnan(design):
-        return Worked(numbers, notes=[*notes, _NO_DESIGN_VALUE])
+        return Worked(numbers, notes=[*notes, say.NO_DESIGN_VALUE()])
     resistance = Finding(bias=bias, cov=cov, distribution="lognormal", includes_model=True)
     source = (
         f"EN 1990 D8 gives γ_M = {characteristic / design:.3f}. The nominal value is the characteristic one, "

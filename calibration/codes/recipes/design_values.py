@@ -20,6 +20,8 @@ from calibration.errors import InputError
 from calibration.members.outcome import Details
 from calibration.members.parts import RESISTANCE, marginals_by_role, model_of
 from calibration.members.required import required_sizes
+from calibration.notices import recipes as say
+from calibration.notices.notice import Notice
 from calibration.probability.marginal import Distribution
 from calibration.status import OK
 from calibration.study.files.studies import StudyLike, opened
@@ -171,33 +173,27 @@ def _row(variable: _Variable, rule: Rule, design: Designed, details: Details, ta
     }
 
 
-def _on_factors(variables: list[_Variable], rows: list[dict[str, Any]]) -> Iterator[str]:
+def _on_factors(variables: list[_Variable], rows: list[dict[str, Any]]) -> Iterator[Notice]:
     """Why a factor is missing, or 0."""
     for variable, row in zip(variables, rows, strict=True):
         if np.isnan(variable.nominal):
-            yield f"{variable.name} has a nominal value of 0, and so no factor; `x_d` is its design value."
+            yield say.NOMINAL_OF_ZERO(name=variable.name)
         elif row["factor_nominal"] == 0 and not variable.beside:
-            yield (
-                f"The load {variable.name} is so rare that its design value at α = {row['alpha']:g} is 0. "
-                "That is no factor to print; check the load in an accidental situation."
-            )
+            yield say.RARE_LOAD(name=variable.name, alpha=row["alpha"])
 
 
-def _remarks(rule: Rule, size: Array, full_size: Array, ratio: Array) -> Iterator[str]:
+def _remarks(rule: Rule, size: Array, full_size: Array, ratio: Array) -> Iterator[Notice]:
     yield from about(
         rule,
         (ratio <= _LOWEST_RATIO) | (ratio >= _HIGHEST_RATIO),
-        lambda row: (
-            f"σ_E/σ_R is {ratio[row]:.3g}, outside {_LOWEST_RATIO} to {_HIGHEST_RATIO}, where the fixed α's hold."
-        ),
+        say.SIGMA_RATIO,
+        lambda row: {"ratio": ratio[row], "lowest": _LOWEST_RATIO, "highest": _HIGHEST_RATIO},
     )
-    yield from about(rule, np.isnan(size), "no size in its range carries the design values.")
-    yield from about(rule, np.isnan(full_size), "no size was found that achieves the target.")
+    yield from about(rule, np.isnan(size), say.NO_SIZE_CARRIES)
+    yield from about(rule, np.isnan(full_size), say.NO_FULL_SIZE)
     yield from on_relief(rule, size)
-    if columns := [str(column) for column in rule.study.row_statistics if column.key != "nominal"]:
-        yield (
-            f"The factors are for the study's general statistics. A situation with its own {', '.join(columns)} is "
-            "designed with its own design values, and β is of those."
-        )
+    columns = [str(column) for column in rule.study.row_statistics if column.key != "nominal"]
+    if columns:
+        yield say.OWN_STATISTICS(columns=", ".join(columns))
     if rule.study.correlations:
-        yield "The fixed α's know no correlations; the achieved β and the full factors have the study's."
+        yield say.ALPHAS_CORRELATIONS()

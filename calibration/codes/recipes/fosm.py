@@ -1,6 +1,7 @@
 """The closed-form φ of NCHRP Report 507: first order, second moment, with a lognormal resistance and load."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from calibration.codes.rule import Rule
 from calibration.codes.summary import beta_statistics, weighted_means
 from calibration.errors import InputError
 from calibration.members.required import required_sizes
+from calibration.notices import recipes as say
+from calibration.notices.notice import Notice
 from calibration.status import NOT_APPLICABLE, OK
 from calibration.study.files.studies import StudyLike, opened
 from calibration.study.sections.statistics import product_moments
@@ -69,20 +72,25 @@ def fosm(study: StudyLike, target_beta: float, *, target_period: float | None = 
     summary.insert(0, "resistance", names)
     for column in ("phi_nominal", "phi_nominal_full"):
         summary.insert(summary.shape[1] - 1, f"mean_{column}", weighted_means(numbers[column], rule.weights, groups))
-    for name in study.loads:
-        reason = (
-            f"the load {name} has a COV above {_HIGHEST_COV:g} as it acts, as a rare load does. The formula adds the "
-            "COVs whatever the loads' shares, so its φ is far too low."
-        )
-        notes += about(rule, numbers[f"COV_Q{name}"] > _HIGHEST_COV, reason)
-    if study.correlations:
-        notes.append("The formula knows no correlations; the achieved β and the full φ have the study's.")
     return Recipe(
         results=whole.with_results({column: values.to_numpy() for column, values in found.items()}),
         working=pd.DataFrame(steps)[["symbol", "meaning", "column"]],
         summary=summary,
-        warnings=each_once([*whole.warnings(), *notes, *reasons, *remarks, *on_solving(rule, full.status)]),
+        warnings=each_once(
+            [*whole.warnings(), *notes, *_on_loads(rule, numbers), *reasons, *remarks, *on_solving(rule, full.status)]
+        ),
     )
+
+
+def _on_loads(rule: Rule, numbers: dict[str, Array]) -> Iterator[Notice]:
+    for name in rule.study.loads:
+        yield from _on_rare_load(rule, name, numbers[f"COV_Q{name}"])
+    if rule.study.correlations:
+        yield say.FOSM_CORRELATIONS()
+
+
+def _on_rare_load(rule: Rule, name: str, cov: Array) -> Iterator[Notice]:
+    return about(rule, cov > _HIGHEST_COV, say.FOSM_RARE_LOAD, lambda _: {"name": name, "highest": _HIGHEST_COV})
 
 
 def _load_steps(study: Study) -> list[Step]:
@@ -97,18 +105,16 @@ def _load_steps(study: Study) -> list[Step]:
     return steps
 
 
-def _in_range(rule: Rule) -> tuple[Array, list[str]]:
+def _in_range(rule: Rule) -> tuple[Array, list[Notice]]:
     """Which situations the formula can serve, and why not the others. It must serve some."""
     values = rule.members.values
-    faults = {
-        "the FOSM formula needs a plain resistance, not a member by formula.": ~rule.is_plain,
-        "the FOSM formula has no place for a load that relieves.": rule.is_plain & (values.relief > 0),
-        "the FOSM formula needs a load with a mean and a COV.": rule.is_plain
-        & (values.relief == 0)
-        & ~np.isfinite(values.load_moments[1]),
-    }
-    reasons = [text for reason, rows in faults.items() for text in about(rule, rows, reason)]
-    serves = ~np.any(list(faults.values()), axis=0)
+    faults = [
+        (say.FOSM_NEEDS_PLAIN, ~rule.is_plain),
+        (say.FOSM_RELIEF, rule.is_plain & (values.relief > 0)),
+        (say.FOSM_NEEDS_MOMENTS, rule.is_plain & (values.relief == 0) & ~np.isfinite(values.load_moments[1])),
+    ]
+    reasons = [reason for kind, rows in faults for reason in about(rule, rows, kind)]
+    serves = ~np.any([rows for _, rows in faults], axis=0)
     if not serves.any():
         raise InputError(f"no situation is in the recipe's range. {reasons[0]}")
     return serves, reasons

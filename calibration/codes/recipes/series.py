@@ -10,6 +10,8 @@ from calibration.arrays import Array
 from calibration.codes.recipes.achieved import Comparison, Proposal
 from calibration.codes.recipes.result import Recipe, Step, each_once
 from calibration.errors import InputError
+from calibration.notices import recipes as say
+from calibration.notices.notice import Notice
 from calibration.spelling import quoted
 from calibration.status import NOT_APPLICABLE, OK
 from calibration.study.editing.adopt import Finding
@@ -23,7 +25,7 @@ class Worked:
     numbers: dict[str, float]
     """By the columns of the procedure's steps. One that does not apply is left out."""
     proposal: Proposal | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
     status: str = OK
     finding: Finding | None = None
     """The resistance over the value that the recipe's factor applies to, with the factor in its `source`."""
@@ -66,7 +68,7 @@ def followed(
     each = [_worked(procedure, places, comparison) for _, places in series]
     for index, ((name, places), worked) in enumerate(zip(series, each, strict=True)):
         rows.append({"group": name, "n": len(places), **worked.numbers, "status": worked.status})
-        warnings += [f"Group {quoted(name)}: {note}" if index else note for note in worked.notes]
+        warnings += [note.within(f"Group {quoted(name)}") if index else note for note in worked.notes]
     steps = [Step("n", "n", "the number of tests"), *procedure.steps]
     words = {"basis": procedure.basis}
     if comparison:
@@ -80,7 +82,7 @@ def followed(
 
 def _worked(procedure: Procedure, places: Array, comparison: Comparison | None) -> Worked:
     if len(places) < procedure.least_tests:
-        note = f"{len(places)} test(s) are too few; {procedure.name} needs at least {procedure.least_tests}."
+        note = say.GROUP_TOO_SMALL(count=len(places), recipe=procedure.name, least=procedure.least_tests)
         return Worked({}, notes=[note], status=NOT_APPLICABLE)
     worked = procedure.work(places)
     if comparison and worked.proposal:
