@@ -22,6 +22,8 @@ from calibration.study.study import Study
 _KEPT_IN_SOURCE = {
     "rows-excluded",
     "summary-rows-left-out",
+    "comment-rows-left-out",
+    "header-row-left-out",
     say.INCOMPLETE_LEFT_OUT.name,
     say.MAXIMA_TAKEN.name,
     say.RAISED.name,
