@@ -1,6 +1,7 @@
 """The bias and the COV of a design formula, from measured and predicted values."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,14 +13,15 @@ from calibration.evidence.fits import CANDIDATES, can_be_fitted, fit_all, probab
 from calibration.evidence.samples import Evidence
 from calibration.evidence.trends import trend_warnings, trend_with
 from calibration.notices import evidence as say
+from calibration.notices.notice import Notice
 from calibration.spelling import choose
 from calibration.status import OK, UNDEFINED
 from calibration.study.sections.base import as_list
 from calibration.tables.sample import group_labels, outliers, ratios, unit_warnings
 from calibration.tables.table_files import Data
 
-_SMALL_SAMPLE = 30
-_LEAST_TAIL = 8
+_SMALL_SAMPLE = 30  # With fewer tests the 95 % limits of a COV are more than a quarter from it.
+_LEAST_TAIL = 8  # Four values for each of the two parameters.
 
 
 def stats(
@@ -35,11 +37,33 @@ def stats(
     sheet: str | None = None,
     ratio: str | None = None,
 ) -> Evidence:
-    """Statistics of measured / predicted, with 95 % intervals: overall and, with `by`, for each group.
+    """The bias and the COV of measured / predicted, with 95 % intervals, and the distributions that fit.
 
-    The `tail` that matters is the lower one of a resistance and the upper one of a load. `trend` names columns
-    to test, beside the prediction. `exclude` lists rows as the file numbers them. `ratio` names a column that
-    holds measured / predicted, in place of those two.
+    Parameters
+    ----------
+    data
+        A CSV or Excel file, a DataFrame, or the name of an example.
+    measured, predicted
+        The columns of the test results and of the formula's values.
+    by
+        A column whose values divide the tests into groups, each with a row of its own.
+    trend
+        Columns to test for a trend of the bias, beside the prediction.
+    tail
+        The tail that gets a fit of its own: "lower" for a resistance, "upper" for a load.
+    tail_share
+        The share of the tests that make up that tail.
+    exclude
+        Rows to leave out, as the file numbers them.
+    sheet
+        The sheet of a workbook that has several.
+    ratio
+        A column that holds measured / predicted, in place of those two.
+
+    Returns
+    -------
+    Evidence
+        Its `summary` has a row for all the tests, and then one for each group.
     """
     is_lower = choose("tail", tail, ("lower", "upper")) == "lower"
     if not 0 < tail_share < 1:
@@ -55,30 +79,32 @@ def stats(
     if len(x) < _SMALL_SAMPLE:
         notes.append(say.FEW_TESTS(count=len(x)))
     notes += unit_warnings(x)
-
-    fits = [pd.DataFrame()]
-    fitted: dict[str, object] = {}
-    if can_be_fitted(x):
-        fits[0], fitted = fit_all(x, list(CANDIDATES))
-        count = int(np.ceil(tail_share * len(x)))
-        end = np.sort(x)[:count] if is_lower else np.sort(x)[-count:]
-        if _LEAST_TAIL <= count < len(x) and can_be_fitted(end):
-            in_tail, tail_models = fit_all(x, list(CANDIDATES), end)
-            fits.append(in_tail)
-            fitted |= {f"{name} (tail)": model for name, model in tail_models.items()}
-        else:
-            notes.append(say.NO_TAIL_FIT(count=count))
+    fits, fitted, on_tail = _fits(x, is_lower, tail_share)
     plot = probability_plot(x, fitted)
     # A fit to the tail says nothing of the other side.
     plot.loc[(plot["normal_score"] > 0) == is_lower, list(plot.filter(like="(tail)"))] = np.nan
     return Evidence(
         summary=pd.concat(summary, ignore_index=True),
-        fits=pd.concat(fits, ignore_index=True).rename(columns={"mean": "bias"}),
+        fits=fits.rename(columns={"mean": "bias"}),
         trends=trends,
         outliers=flagged,
         plot=plot,
-        warnings=tuple(notes),
+        warnings=(*notes, *on_tail),
     )
+
+
+def _fits(x: Array, is_lower: bool, tail_share: float) -> tuple[pd.DataFrame, dict[str, Any], list[Notice]]:
+    """The table of the fits to all values and to the tail, their distributions, and a warning if the tail has none."""
+    if not can_be_fitted(x):
+        return pd.DataFrame(), {}, []
+    fits, fitted = fit_all(x, list(CANDIDATES))
+    count = int(np.ceil(tail_share * len(x)))
+    tail = np.sort(x)[:count] if is_lower else np.sort(x)[-count:]
+    if not (_LEAST_TAIL <= count < len(x) and can_be_fitted(tail)):
+        return fits, fitted, [say.NO_TAIL_FIT(count=count)]
+    tail_fits, tail_fitted = fit_all(x, list(CANDIDATES), tail)
+    fitted |= {f"{name} (tail)": model for name, model in tail_fitted.items()}
+    return pd.concat([fits, tail_fits], ignore_index=True), fitted, []
 
 
 def _moments(x: Array, labels: Array) -> pd.DataFrame:

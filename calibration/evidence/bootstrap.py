@@ -24,7 +24,9 @@ from calibration.tables.sample import ratios
 from calibration.tables.table_files import Data
 from calibration.warned import with_warnings
 
-_RESAMPLES = 2000
+_RESAMPLES = 2000  # Leaves about 50 beyond each end of the interval.
+_BATCH = 2_000_000  # Values drawn at a time, to bound the memory.
+_DEGREE = 8  # Of the polynomial in the COV that stands for ln φ. It takes one solution more than that.
 
 
 def phi_interval(
@@ -43,18 +45,39 @@ def phi_interval(
 ) -> pd.DataFrame:
     """The nominal φ at which the weighted mean β of a resistance's situations is the target, with a 95 % interval.
 
-    The tests give the statistics under `key`: "resistances.NAME", or "resistances.NAME.model". The load
-    factors are today's, and the target is the one of `[fit]` unless given.
+    Parameters
+    ----------
+    study
+        A study or its file. Its load factors are used as they are today.
+    key
+        What the tests are statistics of: "resistances.NAME", or "resistances.NAME.model".
+    data
+        A CSV or Excel file, a DataFrame, or the name of an example.
+    measured, predicted
+        The columns of the test results and of the formula's values.
+    target_beta
+        The target, if not that of the study's `[fit]`.
+    distribution
+        The family that the tests' bias and COV are given.
+    seed
+        Of the resampling.
+    exclude
+        Rows to leave out, as the file numbers them.
+    sheet
+        The sheet of a workbook that has several.
+    ratio
+        A column that holds measured / predicted, in place of those two.
+
+    Returns
+    -------
+    DataFrame
+        One row: the tests' `bias` and `cov`, and `phi_nominal` with `phi_nominal_low` and `phi_nominal_high`.
     """
     _, x, notes = ratios(data, measured, predicted, exclude, sheet, ratio)
     n, bias, cov = len(x), x.mean(), x.std(ddof=1) / x.mean()
     if n < 5 or cov < 1e-6:
         raise InputError("a bootstrap needs at least 5 tests, not all alike.")
-    random, batch = np.random.default_rng(seed), max(1, 2_000_000 // n)
-    draws = (random.choice(x, (min(batch, _RESAMPLES - i), n)) for i in range(0, _RESAMPLES, batch))
-    means, stds = np.hstack([(sample.mean(axis=1), sample.std(axis=1, ddof=1)) for sample in draws])
-    jack_means = (x.sum() - x) / (n - 1)
-    jack_stds = np.sqrt(np.maximum((n - 1) * x.var(ddof=1) - (x - bias) ** 2 * n / (n - 1), 0) / (n - 2))
+    biases, covs = _resampled(x, seed)
 
     with opened(study) as study:
         name = _resistance(study, key)
@@ -67,17 +90,28 @@ def phi_interval(
             return _log_phi(with_statistic(study, key, finding), name, target)
 
         phi, low, high = bias * np.exp(log_phi(cov)), np.nan, np.nan
-        covs = np.concatenate([stds / means, jack_stds / jack_means])
-        nodes = covs.min() + np.ptp(covs) * (1 - np.cos(np.pi * np.arange(9) / 8)) / 2
+        nodes = covs.min() + np.ptp(covs) * (1 - np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)) / 2  # Chebyshev's.
         values = np.array([log_phi(v) if v < 1 else np.nan for v in nodes])
     if np.isfinite(values).all():
-        all_logs = np.log(np.concatenate([means, jack_means])) + np.polynomial.Chebyshev.fit(nodes, values, 8)(covs)
+        all_logs = np.log(biases) + np.polynomial.Chebyshev.fit(nodes, values, _DEGREE)(covs)
         low, high = np.exp(_accelerated(np.log(phi), all_logs[:_RESAMPLES], all_logs[_RESAMPLES:]))
     numbers = {"phi_nominal": phi, "phi_nominal_low": low, "phi_nominal_high": high}
     ok = np.isfinite(list(numbers.values())).all()
     row = {"resistance": name, "n": n, "bias": bias, "cov": cov, "beta_target": target}
     row |= {k: v if ok else np.nan for k, v in numbers.items()} | {"status": OK if ok else NOT_CONVERGED}
     return with_warnings(pd.DataFrame([row]), notes)
+
+
+def _resampled(x: Array, seed: int) -> tuple[Array, Array]:
+    """The bias and the COV of each resample, and then of the sample without each of its tests (the jackknife)."""
+    n = len(x)
+    random, batch = np.random.default_rng(seed), max(1, _BATCH // n)
+    draws = (random.choice(x, (min(batch, _RESAMPLES - i), n)) for i in range(0, _RESAMPLES, batch))
+    means, stds = np.hstack([(sample.mean(axis=1), sample.std(axis=1, ddof=1)) for sample in draws])
+    jack_means = (x.sum() - x) / (n - 1)
+    jack_squares = (n - 1) * x.var(ddof=1) - (x - x.mean()) ** 2 * n / (n - 1)
+    jack_stds = np.sqrt(np.maximum(jack_squares, 0) / (n - 2))
+    return np.concatenate([means, jack_means]), np.concatenate([stds / means, jack_stds / jack_means])
 
 
 def _resistance(study: Study, key: str) -> str:
@@ -91,7 +125,8 @@ def _resistance(study: Study, key: str) -> str:
         )
     if place.section != "resistances":
         raise InputError('φ belongs to a plain resistance; write "resistances.NAME".', key)
-    if columns := [column for column in place.columns(study) if column.key != "cov"]:
+    columns = [column for column in place.columns(study) if column.key != "cov"]
+    if columns:
         reason = f"the column {columns[0]} gives situations a statistic of their own, so the tests do not decide φ"
         raise InputError(f"{reason}; remove the column.", key)
     return place.name
@@ -125,13 +160,16 @@ def _log_phi(study: Study, name: str, target: float) -> float:
         size = demand / np.exp(log_phi)
         betas, details = rule.members.with_details(size)
         beta, slope = (weighted_means(x, rule.weights, 0 * rows)[0] for x in (betas.beta, details.slope * size))
-        if not abs(beta - target) > 1e-9:
-            return log_phi + 0 * beta
+        if not np.isfinite(beta):
+            return np.nan
+        if abs(beta - target) <= 1e-9:
+            return log_phi
         log_phi += np.clip((beta - target) / slope, -1, 1)
     return np.nan
 
 
 def _accelerated(estimate: float, resampled: Array, jackknife: Array) -> Array:
+    """The two ends of the bias-corrected and accelerated interval."""
     n, influence = len(jackknife), jackknife.mean() - jackknife
     acceleration = np.sum(influence**3) / (6 * np.sum(influence**2) ** 1.5)
     shift = special.ndtri(np.mean(resampled < estimate))

@@ -10,9 +10,19 @@ Pair = tuple[float, float] | None
 
 
 def combine(*, material: Pair = None, fabrication: Pair = None, professional: Pair = None) -> pd.DataFrame:
-    """The bias and the COV of R = R_n·M·F·P from each factor's (bias, COV).
+    """The bias and the COV of R = R_n·M·F·P.
 
     The COV is exact for independent factors, 1 + V² = Π(1 + V_i²); the usual √ΣV_i² is slightly smaller.
+
+    Parameters
+    ----------
+    material, fabrication, professional
+        The (bias, COV) of M, F and P. Give at least one.
+
+    Returns
+    -------
+    DataFrame
+        One row, with `bias`, `cov` and the `distribution`, which is lognormal.
     """
     factors = []
     for name, pair in (("material", material), ("fabrication", fabrication), ("professional", professional)):

@@ -54,7 +54,10 @@ def deciding_tail(study: Study, key: str) -> str | None:
     """
     place, situations = place_of(study, key), study.situations
     usual = None if place.section == "variables" else tail_for(key)
-    if place.section == "resistances" or not (situations and (owner := place.owner(study))):
+    if place.section == "resistances" or not situations:
+        return usual
+    owner = place.owner(study)
+    if not owner:
         return usual
     if not study.members and (situations.frame[list(study.loads)] >= 0).all(axis=None):
         return usual

@@ -10,7 +10,7 @@ from scipy import optimize, special, stats
 from calibration.arrays import Array
 from calibration.status import NOT_CONVERGED, OK, UNDEFINED
 
-_PLOTTED = 400
+_PLOTTED = 400  # A chart shows no more points than this apart.
 
 
 class Candidate(NamedTuple):
@@ -67,9 +67,7 @@ def fit_all(x: Array, names: Sequence[str], tail: Array | None = None) -> tuple[
                 "aic": 4 - 2 * log_likelihood,
                 "anderson_darling": anderson_darling(model, x) if tail is None else np.nan,
             }
-            rows.append(
-                row | {key: value if status == OK else np.nan for key, value in numbers.items()} | {"status": status}
-            )
+            rows.append(row | (numbers if status == OK else dict.fromkeys(numbers, np.nan)) | {"status": status})
             if status == OK:
                 fitted[name] = model
     table = pd.DataFrame(rows).sort_values("aic", kind="stable", ignore_index=True)
@@ -102,10 +100,8 @@ def probability_plot(x: Array, fitted: dict[str, Any]) -> pd.DataFrame:
     """The ordered values and each fit against the normal score of i/(n + 1). Of many values, a spread selection."""
     n = len(x)
     scores = special.ndtri(np.arange(1, n + 1) / (n + 1))
-    at = (
-        np.arange(n)
-        if n <= _PLOTTED
-        else np.unique(np.searchsorted(scores, np.linspace(scores[0], scores[-1], _PLOTTED)))
-    )
+    at = np.arange(n)
+    if n > _PLOTTED:
+        at = np.unique(np.searchsorted(scores, np.linspace(scores[0], scores[-1], _PLOTTED)))
     curves = {name: model.ppf(special.ndtr(scores[at])) for name, model in fitted.items()}
     return pd.DataFrame({"normal_score": scores[at], "observed": np.sort(x)[at], **curves})

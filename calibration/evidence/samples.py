@@ -9,7 +9,23 @@ from calibration.warned import with_warnings
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence:
-    """`summary` is the result; `plot` holds the points of a probability plot. A table that does not apply is empty."""
+    """The statistics of tests or of annual maxima. A table that does not apply is empty.
+
+    Attributes
+    ----------
+    summary
+        The bias and the COV: of each group of tests, or by each distribution of the maxima.
+    fits
+        The fitted distributions, with their parameters and their AIC.
+    trends
+        The slope against each column that was tested, and its p-value.
+    outliers
+        The rows that lie far from the others. They count in the statistics.
+    plot
+        The points of a probability plot.
+    warnings
+        What to know before using the result.
+    """
 
     summary: pd.DataFrame
     fits: pd.DataFrame

@@ -8,7 +8,7 @@ from calibration.arrays import Array
 from calibration.notices.notice import Notice, NoticeKind
 from calibration.status import OK, UNDEFINED
 
-_LARGEST_EXACT = 10
+_LARGEST_EXACT = 10  # The exact test's work doubles with each value, and beyond this Student's approximation serves.
 _SIGNIFICANT = 0.05
 
 

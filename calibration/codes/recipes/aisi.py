@@ -21,6 +21,7 @@ from calibration.tables.table_files import Data
 
 _C_PHI, _V_Q = 1.52, 0.21
 """Of 1.2D + 1.6L, where L is 5D."""
+# The standard prescribes these too.
 _LEAST_V_P = 0.065
 _C_P_OF_THREE = 5.7
 _OMEGA_TIMES_PHI = 1.6
@@ -60,10 +61,35 @@ def aisi(
     study: StudyLike | None = None,
     key: str | None = None,
 ) -> Recipe:
-    """φ and Ω from `measured` and `predicted`, or from a column of their `ratio`. The pairs are (bias, COV).
+    """The resistance factor φ and the safety factor Ω from tests, by AISI S100, section K2.
 
-    With a `study`, material × fabrication × tests stands for its plain resistances, or for the one under `key`,
-    and the result has the β that φ achieves with the study's loads and load factors.
+    Parameters
+    ----------
+    data
+        A CSV or Excel file, a DataFrame, or the name of an example.
+    measured, predicted
+        The columns of the test results and of the formula's values.
+    material, fabrication
+        The (bias, COV) of each, from the standard's table for the component.
+    target_beta
+        The standard's β_o.
+    ratio
+        A column that holds measured / predicted, in place of those two.
+    by
+        A column whose values divide the tests into groups, each with a row of its own.
+    exclude
+        Rows to leave out, as the file numbers them.
+    sheet
+        The sheet of a workbook that has several.
+    study
+        A study in which to find the β that the factor achieves, with its loads and load factors.
+    key
+        The resistance that the tests stand for there, as "resistances.NAME". Without it, every plain one.
+
+    Returns
+    -------
+    Recipe
+        Its `results` have `phi_nominal` and `omega`. With a study they add the β of material × fabrication × tests.
     """
     for name, (bias, cov) in {"material": material, "fabrication": fabrication}.items():
         check_cov(cov, name)
@@ -96,7 +122,8 @@ def aisi(
 def _factors(
     x: Array, predicted: Array, material: tuple[float, float], fabrication: tuple[float, float], beta: float
 ) -> Worked:
-    (m_m, v_m), (f_m, v_f), n, p_m = material, fabrication, len(x), x.mean()
+    (m_m, v_m), (f_m, v_f) = material, fabrication
+    n, p_m = len(x), x.mean()
     of_tests, notes = x.std(ddof=1) / p_m, []
     v_p = max(of_tests, _LEAST_V_P)
     c_p = (1 + 1 / n) * (n - 1) / (n - 3) if n > 3 else _C_P_OF_THREE

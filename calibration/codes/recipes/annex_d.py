@@ -21,11 +21,11 @@ from calibration.study.files.studies import StudyLike, opened
 from calibration.tables.sample import outliers, positive, ratios, unit_warnings, without_rows
 from calibration.tables.table_files import Data, table_of
 
-_K_INFINITY, _K_D_INFINITY = 1.64, 3.04
+_K_INFINITY, _K_D_INFINITY = 1.64, 3.04  # The last columns of tables D1 and D2.
 _BETA, _YEARS = 3.8, 50.0
 """The target behind table D2."""
-_LEAST_COV = 0.10
-_MANY_TESTS = 100
+_LEAST_COV = 0.10  # D7's floor on an unknown V_X.
+_MANY_TESTS = 100  # From here on D8 allows its short form.
 
 
 def annex_d(
@@ -44,11 +44,39 @@ def annex_d(
     key: str | None = None,
     target_beta: float | None = None,
 ) -> Recipe:
-    """D7 for the property in the column `value`, or D8 for `measured` against `predicted`.
+    """Characteristic and design values from tests, by EN 1990 Annex D: of one property (D7), or of a model (D8).
 
-    `basic_covs` are the COVs of the model's basic variables, each times its power in the formula. With a `study`
-    the tests stand for its plain resistances, or for the one under `key`, and the result has the β that the design
-    value achieves. `target_beta` is the full calculation's target, if not 3.8 in 50 years.
+    Parameters
+    ----------
+    data
+        A CSV or Excel file, a DataFrame, or the name of an example.
+    value
+        For D7, the column of the property.
+    distribution
+        For D7, "lognormal" or "normal".
+    known_cov
+        For D7, the COV if it is known beforehand.
+    measured, predicted
+        For D8, the columns of the test results and of the formula's values.
+    basic_covs
+        For D8, the COVs of the formula's basic variables, each times its power in the formula.
+    by
+        A column whose values divide the tests into groups, each with a row of its own.
+    exclude
+        Rows to leave out, as the file numbers them.
+    sheet
+        The sheet of a workbook that has several.
+    study
+        A study in which to find the β that the factor achieves, with its loads and load factors.
+    key
+        The resistance that the tests stand for there, as "resistances.NAME". Without it, every plain one.
+    target_beta
+        The target of the full calculation in that study, if not 3.8 in 50 years.
+
+    Returns
+    -------
+    Recipe
+        Its `results` have `characteristic` and `design`, and their ratio: `gamma_m` for D7, `gamma_M` for D8.
     """
     distribution = choose("distribution", distribution, ("lognormal", "normal"))
     if value is not None and measured is None and predicted is None and basic_covs is None:
@@ -73,10 +101,8 @@ def annex_d(
             raise InputError("a resistance and a target β are for the comparison with a study; give the study too.")
         return followed(procedure, table, by, notes, None)
     with opened(study) as study:
-        if target_beta is None:
-            target, said = in_study_period(study, _BETA, _YEARS if study.reference_period else None)
-        else:
-            target, said = in_study_period(study, target_beta, None)
+        years = _YEARS if target_beta is None and study.reference_period else None
+        target, said = in_study_period(study, _BETA if target_beta is None else target_beta, years)
         comparison = Comparison.within(study, key, target, said)
     return followed(procedure, table, by, notes, comparison)
 

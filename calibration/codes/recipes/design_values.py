@@ -26,7 +26,7 @@ from calibration.probability.marginal import Distribution
 from calibration.status import OK
 from calibration.study.files.studies import StudyLike, opened
 
-_LOWEST_RATIO, _HIGHEST_RATIO = 0.16, 7.6
+_LOWEST_RATIO, _HIGHEST_RATIO = 0.16, 7.6  # Of σ_E/σ_R: the range that C7 gives for its α's.
 _STEPS = (
     Step("bias", "μ/x_nom", "the mean over the nominal value; for a variable load, of its maximum in the period"),
     Step("cov", "V", "the COV"),
@@ -62,9 +62,22 @@ class _Variable:
 
 
 def design_values(study: StudyLike, target_beta: float, *, target_period: float | None = None) -> Recipe:
-    """The factor of every variable, the β that members of these design values achieve, and FORM's own factors.
+    """The factor of every variable by the fixed α's of EN 1990 C7, and what these factors achieve.
 
-    The study's factors and combinations play no part. A model uncertainty is a variable of its own.
+    Parameters
+    ----------
+    study
+        A study or its file. Its factors and combinations play no part.
+    target_beta
+        The target.
+    target_period
+        The years that the target is for, if not the study's reference period.
+
+    Returns
+    -------
+    Recipe
+        Its `results` have each variable's `factor_nominal`, beside FORM's own, `factor_nominal_full`. A model
+        uncertainty is a variable of its own. `situations` has the size and the β of each member so designed.
     """
     with opened(study) as study:
         rule = Rule.of(study)
@@ -123,7 +136,8 @@ def _variables(rule: Rule, of_role: Mapping[str, Array]) -> Iterator[_Variable]:
     for side in (1.0, -1.0):
         for (name, role), marginal in named.items():
             has_it = np.isin(rule.names, [kind for kind in rule.kinds_in_use if _name(role, kind) == name])
-            if not (rows := has_it & (of_role[role] == side)).any():
+            rows = has_it & (of_role[role] == side)
+            if not rows.any():
                 continue
             is_absolute = role in study.variables and not study.variables[role].is_relative
             nominal = float(study.variables[role].nominal_value) if is_absolute else 1.0
@@ -131,10 +145,10 @@ def _variables(rule: Rule, of_role: Mapping[str, Array]) -> Iterator[_Variable]:
             yield _Variable(label, role, marginal, nominal or np.nan, side, rows)
             for leading in variable_loads if role in variable_loads else ():
                 has_other_statistics = study.loads[role].companion or study.renews(role)
-                if leading != role and has_other_statistics and (both := rows & (loads[leading] > 0)).any():
-                    yield _Variable(
-                        f"{label} beside {leading}", role, study.acting(role, leading), 1.0, side, both, leading
-                    )
+                both = rows & (loads[leading] > 0)
+                if leading != role and has_other_statistics and both.any():
+                    companion = study.acting(role, leading)
+                    yield _Variable(f"{label} beside {leading}", role, companion, 1.0, side, both, leading)
 
 
 def _row(variable: _Variable, rule: Rule, design: Designed, details: Details, target: float) -> dict[str, Any]:

@@ -71,7 +71,8 @@ def _design_values(rule: Rule, sides: Mapping[str, Array], leading: str, beta: f
 
 def _require_resistance(rule: Rule, values: Mapping[str, Array]) -> None:
     for role in {RESISTANCE, model_of(RESISTANCE)} & set(values):
-        if (bad := np.flatnonzero(values[role] <= 0)).size:
+        bad = np.flatnonzero(values[role] <= 0)
+        if bad.size:
             reason = (
                 "has a design value below 0 at this β; give it a distribution that stays above 0, as the lognormal."
             )

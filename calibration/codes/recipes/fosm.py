@@ -46,9 +46,24 @@ _STEPS = (
 
 
 def fosm(study: StudyLike, target_beta: float, *, target_period: float | None = None) -> Recipe:
-    """For each situation φ and its efficiency φ/λ_R, the β that it achieves, and the φ that reaches the target.
+    """The closed-form φ of NCHRP Report 507 for each situation, and what it achieves.
 
     Of several variable loads each leads in turn, and the least φ is taken.
+
+    Parameters
+    ----------
+    study
+        A study or its file. Its load factors are used as they are today.
+    target_beta
+        The target.
+    target_period
+        The years that the target is for, if not the study's reference period.
+
+    Returns
+    -------
+    Recipe
+        Its `results` have `phi_nominal`, the `efficiency` φ/λ_R, `beta_achieved`, and `phi_nominal_full`, which
+        reaches the target. Its `summary` has a row for each resistance.
     """
     with opened(study) as study:
         whole = Rule.of(study)

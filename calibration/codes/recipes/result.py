@@ -20,9 +20,18 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Recipe:
-    """`results` has every intermediate value as a column, and `working` explains those columns in their order.
+    """The result of a standard's own procedure. A table that does not apply is empty.
 
-    `summary` and `situations` hold what a recipe on a study achieves. A table that does not apply is empty.
+    Attributes
+    ----------
+    results
+        Every intermediate value and the factor, each as a column.
+    working
+        The symbol and the formula of each of those columns, in their order.
+    summary, situations
+        The β that a recipe on a study achieves: overall, and in each situation.
+    warnings
+        What to know before using the result.
     """
 
     results: pd.DataFrame

@@ -44,10 +44,8 @@ def sides(members: Members, size: Array) -> Sides:
                 resisting, loading = (np.linalg.norm(np.maximum(side * spreads, 0), axis=0) for side in (1, -1))
                 distance = margin / np.hypot(resisting, loading)
                 is_nearest = (distance < least[rows]) & is_real
-                least[rows[is_nearest]], ratio[rows[is_nearest]] = (
-                    distance[is_nearest],
-                    (loading / resisting)[is_nearest],
-                )
+                least[rows[is_nearest]] = distance[is_nearest]
+                ratio[rows[is_nearest]] = (loading / resisting)[is_nearest]
             signs = dict(zip(marginals, np.nan_to_num(np.sign(spreads)), strict=True))
             for index, pattern in enumerate(branch.patterns):
                 for role, symbol in pattern.parts.symbols.items():

@@ -17,10 +17,10 @@ from calibration.probability.dependence import Joint
 from calibration.probability.normal import log_density
 from calibration.status import TAIL_DEPENDENT, UNDEFINED
 
-_REACH = 7.0
-_CELLS = {1: 240, 2: 100, 3: 44}
-_LEAST_CELLS = 20
-_NEGLIGIBLE = 1e-6
+_REACH = 7.0  # In σ. The probability beyond is 10⁻¹².
+_CELLS = {1: 240, 2: 100, 3: 44}  # Along each axis, by the number of axes: fewer than 100,000 runs in all.
+_LEAST_CELLS = 20  # Each is then 0.7σ wide.
+_NEGLIGIBLE = 1e-6  # The probability with which a response may be undefined.
 _NEAR, _FAR = 4, 6
 """The tails are cut at these many σ, to see how much of the std lies beyond."""
 _SETTLED = 0.002
@@ -47,8 +47,8 @@ def density(joint: Joint, samples: int | None, seed: int) -> Plan:
     return Plan(joint.from_normal(u), lambda values: _moments(values, weights / weights.sum(), distance))
 
 
-def deciding_tail(values: Array, least_std: float) -> Moments | None:
-    """From the values at `lines`: the verdict on an axis with more than this std, which its tail decides."""
+def tail_dependence(values: Array, least_std: float) -> Moments | None:
+    """From the values at `axis_points`: a refusal, if a tail decides the std of an axis that has more than this."""
     u = _grid(1, None)[0]
     weights = np.exp(log_density(u)) / np.exp(log_density(u)).sum()
     for line in values.reshape(-1, len(u)):
@@ -58,7 +58,7 @@ def deciding_tail(values: Array, least_std: float) -> Moments | None:
     return None
 
 
-def lines(dimension: int) -> Array:
+def axis_points(dimension: int) -> Array:
     """The cells along each axis in turn, with the other variables at their medians, as (dimension, points)."""
     return np.kron(np.eye(dimension), _grid(1, None))
 
@@ -98,12 +98,14 @@ def density_table(dimension: int, values: Array, bins: int = 200) -> pd.DataFram
     """
     u = _grid(dimension, len(values))
     values, weights = values.reshape(u.shape[1:]), np.exp(log_density(u).sum(axis=0))
-    if (lost := weights[~np.isfinite(values)].sum() / weights.sum()) > _NEGLIGIBLE:
+    lost = weights[~np.isfinite(values)].sum() / weights.sum()
+    if lost > _NEGLIGIBLE:
         raise InputError(say.UNDEFINED_IN_CELLS(probability=lost))
     axis = int(np.argmax([np.nansum(np.abs(np.gradient(values, axis=i)) * weights) for i in range(dimension)]))
     values, weights = np.moveaxis(values, axis, 0), np.moveaxis(weights, axis, 0)
     # Shorter steps than the cells keep stairs out of the curve.
-    at = np.linspace(0, len(values) - 1, (len(values) - 1) * int(np.clip(60_000 // values.size, 1, 16)) + 1)
+    steps_in_a_cell = int(np.clip(60_000 // values.size, 1, 16))
+    at = np.linspace(0, len(values) - 1, (len(values) - 1) * steps_in_a_cell + 1)
     cell = np.minimum(at.astype(int), len(values) - 2)
     share = (at - cell).reshape(-1, *[1] * (dimension - 1))
     values = values[cell] + share * (values[cell + 1] - values[cell])
@@ -112,11 +114,9 @@ def density_table(dimension: int, values: Array, bins: int = 200) -> pd.DataFram
     weights = np.sqrt(weights[1:] * weights[:-1])
     used = np.isfinite(low + high) & (weights > 1e-13)
     low, high, weights = low[used], high[used], weights[used] / weights[used].sum()
-    ends = (
-        [np.quantile(x, q, weights=weights, method="inverted_cdf") for x, q in ((low, 1e-5), (high, 1 - 1e-5))]
-        if len(low)
-        else [0, 0]
-    )
+    ends = [0.0, 0.0]
+    if len(low):
+        ends = [np.quantile(x, q, weights=weights, method="inverted_cdf") for x, q in ((low, 1e-5), (high, 1 - 1e-5))]
     if not ends[1] > ends[0]:
         raise InputError("the response is constant or undefined, so it has no density.")
     edges = np.linspace(ends[0], ends[1], 2 * bins + 1)

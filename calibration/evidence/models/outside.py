@@ -32,17 +32,20 @@ def read_results(data: Data, plan: Plan, joint: Joint) -> Results:
     index = number.astype(int) - 1
     first = np.unique(index, return_index=True)[1]
     table.refuse(~np.isin(np.arange(len(index)), first), POINT, "point {cell} stands twice.")
-    if (missing := np.setdiff1d(np.arange(plan.runs), index) + 1).size:
+    missing = np.setdiff1d(np.arange(plan.runs), index) + 1
+    if missing.size:
         raise InputError(
             f"{len(missing)} of {plan.runs} points are missing: {listed(missing, 10)}. {same}", file=table.file
         )
     for name, values in plan.points.items():
         expected = np.broadcast_to(values, plan.runs)[index]
+        # The points may come back rounded to about six digits.
         allowed = np.minimum(1e-5 * np.abs(expected), 0.01 * (joint.marginals[name].std or np.inf))
         differs = np.abs(table.numbers(name) - expected) > allowed + 1e-4 * joint.marginals[name].std
         table.refuse(differs, name, f"{{cell}} does not match the point's {expected[differs.argmax()]:.8g}. {same}")
     own = {table.header(name) for name in (POINT, *plan.points)}
     # A column without a single number holds remarks.
-    if not (responses := [name for name in table.columns if name not in own and table.is_numeric(name, 0)]):
+    responses = [name for name in table.columns if name not in own and table.is_numeric(name, 0)]
+    if not responses:
         raise InputError("has no results; add a column for each response.", file=table.file)
     return Results({name: table.numbers(name)[first] for name in responses}, table.warnings)

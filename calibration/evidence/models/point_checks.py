@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.evidence.models.density import deciding_tail, density, lines
+from calibration.evidence.models.density import axis_points, density, tail_dependence
 from calibration.evidence.models.plan import Moments, NotApplicable, Plan, is_constant
 from calibration.evidence.models.sampling import monte_carlo
 from calibration.evidence.models.stand_ins import share_of_slopes, stand_in
@@ -22,12 +22,14 @@ from calibration.status import OK
 _TOLERANCE = 0.04
 """For the error of the mean and that of the standard deviation, both as shares of the standard deviation."""
 _MOST_MISFIT = 0.05
+"""A stand-in that leaves more of the variance unexplained is too unlike the model to check it."""
 _LEAST_FROM_SLOPES = 0.5
+"""Below this share of the variance, bends outweigh slopes, and so few points cannot measure bends."""
 _LEAST_OF_ONE_VARIABLE = 0.2
 """The tail of a variable is looked at if it alone gives this share of the standard deviation."""
-_MOST_LINES = 100
-_SAMPLES = 100_000
-_VALUES = 5_000_000
+_MOST_LINES = 100  # The values along the axes grow with the square of the number of variables.
+_SAMPLES = 100_000  # They give a usual std to about 0.5 %, far within the tolerance.
+_VALUES = 5_000_000  # Of variables or of responses, to bound the memory.
 _UNCHECKED = "A bend or a corner of the response between or beyond these few points may go unseen."
 
 
@@ -35,7 +37,8 @@ def reference_plan(joint: Joint, responses: int) -> Plan:
     """The cells of `density` where they serve, since they reach far into the tails, and else plain samples."""
     runs = min(_SAMPLES, _VALUES // max(len(joint.marginals), responses))
     try:
-        if (cells := density(joint, None, 0)).runs <= runs:
+        cells = density(joint, None, 0)
+        if cells.runs <= runs:
             return cells
     except NotApplicable:
         pass
@@ -45,7 +48,7 @@ def reference_plan(joint: Joint, responses: int) -> Plan:
 
 def _with_tails(samples: Plan, joint: Joint) -> Plan:
     """Samples seldom come near a pole such as that of 1/E, so each variable is also taken far out by itself."""
-    tails = Plan(joint.from_normal(lines(joint.dimension)), samples.moments)
+    tails = Plan(joint.from_normal(axis_points(joint.dimension)), samples.moments)
     points = {
         name: np.concatenate([np.broadcast_to(plan.points[name], plan.runs) for plan in (samples, tails)])
         for name in samples.points
@@ -55,7 +58,7 @@ def _with_tails(samples: Plan, joint: Joint) -> Plan:
         sampled = samples.moments(values[: samples.runs])
         if sampled.status != OK or is_constant(sampled.mean, sampled.std):
             return sampled
-        return deciding_tail(values[samples.runs :], _LEAST_OF_ONE_VARIABLE * sampled.std) or sampled
+        return tail_dependence(values[samples.runs :], _LEAST_OF_ONE_VARIABLE * sampled.std) or sampled
 
     return Plan(points, moments)
 
@@ -95,7 +98,8 @@ def _doubt(results: Array, joint: Joint, plan: Plan, reference: Plan) -> str | N
     estimate, exact = (one.moments(smooth.response(one.points)) for one in (plan, reference))
     if exact.status != OK:
         return "a smooth response through the same results has moments that depend on where the tails are cut"
-    if estimate.status == OK and (difference := _difference(estimate, exact)):
+    difference = _difference(estimate, exact) if estimate.status == OK else None
+    if difference:
         return f"for a smooth response through the same results the method gives {difference}"
     if share_of_slopes(points, results) < _LEAST_FROM_SLOPES:
         return "the results are much alike on both sides of the means, as at a corner or a peak"

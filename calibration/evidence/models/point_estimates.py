@@ -10,7 +10,7 @@ from calibration.notices import evidence as say
 from calibration.probability.dependence import Joint
 from calibration.status import NOT_APPLICABLE, UNDEFINED
 
-_MOST_FOR_CORNERS = 16
+_MOST_FOR_CORNERS = 16  # That is 65,536 runs; beyond, sampling is both cheaper and better.
 
 
 def _by_signs(joint: Joint, signs: Array) -> dict[str, Array]:

@@ -63,16 +63,19 @@ def _single_plan(model: Model, method: str, samples: int | None, seed: int, outs
 def _run(model: Model, plan: Plan, results: Data | None, progress: Progress) -> Results:
     if results is not None:
         return read_results(results, plan, model.joint)
-    if (function := model.function()) is None:
+    function = model.function()
+    if function is None:
         raise InputError("has no `response`; give one, or a Python function, or the results of an outside program.")
     limits.check_limit(
         plan.runs * len(model.responses), limits.MODEL_VALUES, "values of responses", "Use fewer samples."
     )
     responses: dict[str, Array] = {}
+    # A function may be slow, so it reports its progress in 50 steps.
     size = max(10, plan.runs // 50) if callable(model.response) else 20_000
     for first in range(0, plan.runs, size):
         at = slice(first, first + size)
-        for name, values in function({k: np.broadcast_to(v, plan.runs)[at] for k, v in plan.points.items()}).items():
+        points = {name: np.broadcast_to(values, plan.runs)[at] for name, values in plan.points.items()}
+        for name, values in function(points).items():
             if name not in responses:
                 responses[name] = np.full(plan.runs, np.nan)
             responses[name][at] = values
@@ -113,14 +116,31 @@ def propagate(
     results: Data | None = None,
     progress: Progress = silent,
 ) -> pd.DataFrame:
-    """The mean, standard deviation and COV of each response, with the number of model runs.
+    """The mean, the standard deviation and the COV of each response of a model.
 
-    `samples` is the number of runs of the sampling and density methods. `results` is the table of
-    `sample_points` with a column added for each response of an outside program. The warnings, such as that
-    of a point estimate that is far off, are in the column `note` and in `attrs["warnings"]`.
+    Parameters
+    ----------
+    model
+        A `Model`, its file, or the name of an example.
+    method
+        "rosenblueth", "rosenblueth-2n+1", "zhou-nowak", "density", "monte-carlo", "latin-hypercube", or "all".
+    samples
+        The number of runs of the sampling and density methods.
+    seed
+        Of the sampling methods.
+    results
+        The table of `sample_points`, with a column added for each response of an outside program.
+    progress
+        Is called with the share of the work that is done.
+
+    Returns
+    -------
+    DataFrame
+        A row for each method and response, with `mean`, `std`, `cov` and the number of runs, `evaluations`.
+        Warnings, as of a point estimate that is far off, are in `note` and in `attrs["warnings"]`.
     """
     model = load(Model, model)
-    method = choose("method", method, [*METHODS, *["all"] * (results is None)])
+    method = choose("method", method, [*METHODS, "all"] if results is None else list(METHODS))
     names = list(METHODS) if method == "all" else [method]
     outside = results is not None
     rows = []
@@ -146,7 +166,18 @@ def propagate(
 
 
 def sample_points(model: Model | PathLike, method: str, *, samples: int | None = None, seed: int = 0) -> pd.DataFrame:
-    """The points at which to run an outside program, numbered from 1."""
+    """The points at which to run an outside program.
+
+    Parameters
+    ----------
+    model, method, samples, seed
+        As for `propagate`, which must then be given the same.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `point`, numbered from 1, with a column for each variable.
+    """
     model = load(Model, model)
     if POINT in model.variables:
         raise InputError("this name is kept for the number of each point; rename the variable.", "variables", POINT)
@@ -158,7 +189,18 @@ def sample_points(model: Model | PathLike, method: str, *, samples: int | None =
 def response_density(
     model: Model | PathLike, *, samples: int | None = None, results: Data | None = None, progress: Progress = silent
 ) -> pd.DataFrame:
-    """The density and the distribution function of each response, at 200 values across its range."""
+    """The density and the distribution function of each response, by the method "density".
+
+    Parameters
+    ----------
+    model, samples, results, progress
+        As for `propagate`.
+
+    Returns
+    -------
+    DataFrame
+        For each `response`, its `density` and its `cumulative` probability at 200 `value`s across its range.
+    """
     model = load(Model, model)
     computed = _run(model, _single_plan(model, "density", samples, 0, results is not None), results, progress)
     with np.errstate(all="ignore"):

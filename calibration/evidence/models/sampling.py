@@ -39,6 +39,6 @@ def _moments(values: Array) -> Moments:
     if n >= 1000 and squares.max() > 0.25 * n and not is_constant(mean, std):
         return no_moments(TAIL_DEPENDENT, say.ONE_SAMPLE_DECIDES(share=squares.max() / n))
     std *= np.sqrt(n / (n - 1))
-    std_error = 0.98 * squares.std() / n**0.5
+    std_error = 1.96 / 2 * squares.std() / n**0.5  # Half the relative error of the variance.
     errors = f"mean ±{1.96 * std / n**0.5:.2g}, std ±{std_error:.1%}"
     return Moments(mean, std, accuracy=f"95 % errors, as for plain samples: {errors}.", std_error=std_error)

@@ -44,7 +44,7 @@ _DAY_FIRST = ("%d-%m-%Y", "%d-%m-%y", "%d-m%m-%y", "m%m-%d-%y")
 _MONTH_FIRST = ("%m-%d-%Y", "%m-%d-%y", "%d-m%m-%y", "m%m-%d-%y")
 _YEAR_FIRST = ("%y-%m-%d", "%y-m%m-%d")
 _EXCEL_DAY_ZERO = "1899-12-30"
-_LAST_EXCEL_DAY = 110_000
+_LAST_EXCEL_DAY = 110_000  # About `LAST_YEAR`.
 
 
 class Dates(NamedTuple):
@@ -82,7 +82,8 @@ def read_dates(cells: Array) -> list[Dates]:
     """The readings of a column of text that nothing in it rules out. Nearly always there is one."""
     codes, distinct = pd.factorize(pd.Series(cells, dtype=object).str.replace(_TIME_OF_DAY, "", regex=True))
     texts = pd.Series(distinct, dtype=object)
-    if (seasons := read_seasons(texts)) is not None:
+    seasons = read_seasons(texts)
+    if seasons is not None:
         return [seasons.take(codes)]
     plain = texts.map(_plain)
     orders = [_DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST]
@@ -136,7 +137,8 @@ def _plain(text: str) -> str:
     """The numbers and the month's name in a cell, joined by hyphens. An unknown day, written 00, becomes the first."""
     if re.fullmatch(r"\d{4}[.,]\d|.*\d\W*[QHW]\d+|[QHW]\d+\W.*", text):  # 1990.5 and 1990-Q3 name no month.
         return ""
-    if compact := _COMPACT.match(text):
+    compact = _COMPACT.match(text)
+    if compact:
         text = "-".join(filter(None, compact.groups()))
     words = re.findall(r"[0-9]+|[^\W\d_]+", text[:60])
     parts = [
@@ -151,7 +153,8 @@ def _parsed(plain: pd.Series, formats: tuple[str, ...]) -> pd.Series:
     """Each cell by the first of the formats that fits it. A year of two digits is the last one that ended so."""
     days = pd.Series(pd.NaT, plain.index, dtype="datetime64[s]")
     for form in formats:
-        if (rest := plain[days.isna()]).empty:
+        rest = plain[days.isna()]
+        if rest.empty:
             break
         found = pd.to_datetime(rest, format=form, errors="coerce")
         if "%y" in form:

@@ -44,19 +44,40 @@ def annual_maxima(
     complete_years: bool = False,
     power: float | None = None,
 ) -> Evidence:
-    """Gumbel, Fréchet and lognormal fits from best to worst, and then the GEV, as maxima in `reference_period` years.
+    """The statistics of a variable load, from a record of its annual maxima or of monthly or daily values.
 
-    `bias` is the mean over `nominal`, which unless given is that fit's value of the `return_period`. These, `mean`
-    and `cov` include the years whose maximum is 0, which are the share `zero_share` of all. `location`, `scale`,
-    `shape`, `xi`, `annual_bias` and `annual_cov` describe a year that has the load, as the keys of a study do.
-    `xi_low` and `xi_high` are the 95 % limits of the GEV's ξ. A GEV that cannot be fitted is only in `fits`.
+    Parameters
+    ----------
+    data
+        A CSV or Excel file, a DataFrame, or the name of an example.
+    column
+        That of the load, if there are several.
+    reference_period
+        The years over which the maximum is taken.
+    nominal
+        The load's nominal value, in the record's units. Without it, each fit's value of the `return_period`.
+    return_period
+        In years.
+    exclude
+        Rows to leave out, as the file numbers them.
+    sheet
+        The sheet of a workbook that has several.
+    year
+        The column of years or dates, if it is not found by itself.
+    year_start
+        The month, 1 to 12, in which a year begins.
+    complete_years
+        Whether to leave out the years with fewer readings than usual.
+    power
+        Raises the record and `nominal` before the fit, as 2 makes a wind speed a pressure.
 
-    Of monthly or daily rows, each year's maximum is taken. `year` names the column of years or dates, if it is
-    not found by itself, and `year_start` the month (1 to 12) in which a year begins. Incomplete years are named
-    and kept; `complete_years` leaves them out.
-
-    `power` raises the record before the fit, as 2 makes a wind speed a pressure. `nominal` is in the record's own
-    units, and is raised with it. Without a `power`, a column that looks like a speed gets a warning.
+    Returns
+    -------
+    Evidence
+        Its `summary` has Gumbel, Fréchet and lognormal from best to worst, and then the GEV if it can be fitted.
+        `bias`, `cov` and `mean` are of the maximum in the reference period, and include the years of 0, which are
+        the share `zero_share` of all. `location`, `scale`, `shape`, `xi`, `annual_bias` and `annual_cov` describe a
+        year that has the load, as the keys of a study do. `xi_low` and `xi_high` are the 95 % limits of ξ.
     """
     check_positive(reference_period=reference_period, nominal=nominal)
     if not 1 < return_period < np.inf:
@@ -103,7 +124,8 @@ def _fits(x: Array, gev: GevFit) -> tuple[pd.DataFrame, dict[str, Any]]:
     """The GEV comes last whatever its AIC, since the first row is the default, which a bias and a COV must define."""
     fits, models = fit_all(x, _FAMILIES)
     row: dict[str, Any] = {"distribution": GEV, "fitted_to": "all", "status": gev.status}
-    if best := gev.best:
+    best = gev.best
+    if best:
         models[GEV] = best.model
         row |= AnnualLoad(GEV, best.model).maximum_in(1)._asdict() | {
             "location": best.location,
@@ -118,7 +140,9 @@ def _fits(x: Array, gev: GevFit) -> tuple[pd.DataFrame, dict[str, Any]]:
 
 
 def _nominal(load: AnnualLoad, return_period: float) -> float:
-    if return_period * (1 - load.zero_share) <= 1 + 1e-9 or not (value := load.return_value(return_period)) > 0:
+    years_with_load = return_period * (1 - load.zero_share)
+    value = load.return_value(return_period) if years_with_load > 1 + 1e-9 else 0.0
+    if not value > 0:
         reason = f"the {return_period:g}-year value of the {load.family} fit is not above 0"
         raise InputError(f"{reason}; give a longer period, or the nominal value itself.", "return_period")
     return value

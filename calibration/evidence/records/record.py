@@ -22,7 +22,7 @@ _LONG_RECORD = 100
 """Few records of a load have more years."""
 _NO_READING = ("", "na", "nan", "null", "m", "missing")
 _NO_READING_NUMBERS = (-99, -99.9, -999, -999.9, -9999)
-_LISTED = 30
+_LISTED = 30  # Years in one warning.
 
 
 @dataclass(frozen=True)
@@ -59,10 +59,11 @@ def annual_record(
     if timeline is None:
         if year_start or complete_years:
             raise InputError("has no column of years or dates that could be told; name it (--year).", file=table.file)
-        return _of_annual_rows(table, column, None, [*notes, *_of_undated(table, column)])
-    if year_start is None and (annual := _as_annual(timeline)):
+        return _from_annual_rows(table, column, None, [*notes, *_on_undated_rows(table, column)])
+    annual = _as_annual(timeline) if year_start is None else None
+    if annual:
         years, remarks = annual
-        return _of_annual_rows(table, column, years, [*notes, *remarks, *_of_missing(years, years)])
+        return _from_annual_rows(table, column, years, [*notes, *remarks, *_on_missing_years(years, years)])
     return _largest_of_each_year(table, column, timeline, int(year_start or 1), complete_years, notes)
 
 
@@ -92,16 +93,17 @@ def _with_dated_index(data: Data) -> Data:
     return data
 
 
-def _of_annual_rows(table: Table, column: str, years: Array | None, notes: list[str]) -> Record:
+def _from_annual_rows(table: Table, column: str, years: Array | None, notes: list[str]) -> Record:
     values = table.numbers(column, empty=np.nan)
     reason = "the cell is empty. Write 0 if the year had no load, or delete the row if its maximum is not known."
     table.refuse(np.isnan(values), column, reason)
-    if len(zeros := np.asarray(table.rows)[values == 0]):
+    zeros = np.asarray(table.rows)[values == 0]
+    if len(zeros):
         notes = [*notes, say.ZERO_YEARS(count=len(zeros), total=len(values), where=f"row {_listing(zeros)}")]
     return Record(table, column, values, years, tuple(notes))
 
 
-def _of_missing(spanned: Array, read: Array, start: int = 1) -> list[Notice]:
+def _on_missing_years(spanned: Array, read: Array, start: int = 1) -> list[Notice]:
     """A year that is not there is unknown, which is not the same as a year of zero."""
     missing = np.setdiff1d(np.arange(spanned.min(), spanned.max() + 1), read)
     if not len(missing):
@@ -109,7 +111,7 @@ def _of_missing(spanned: Array, read: Array, start: int = 1) -> list[Notice]:
     return [say.MISSING_YEARS(years=_listing(_label(year, start) for year in missing))]
 
 
-def _of_undated(table: Table, column: str) -> list[Notice]:
+def _on_undated_rows(table: Table, column: str) -> list[Notice]:
     """Without years there is only the count to go by, and the headers of columns whose cells gave none."""
     times = [name for name in time_columns(table) if name != column]
     if not len(table) or (len(table) <= _LONG_RECORD and not times):
@@ -130,8 +132,9 @@ def _as_annual(timeline: Timeline) -> tuple[Array, list[Notice]] | None:
     twice = _listing(listed[counts > 1])
     shifted = {month: timeline.years_from(month) for month in range(1, 13) if timeline.is_calendar} or {1: years}
     surplus = {month: len(years) - len(np.unique(shifted[month])) for month in shifted}
-    if starts := [month for month in surplus if surplus[month] == 0]:
-        month = 10 if 10 in starts else starts[0]
+    starts = [month for month in surplus if surplus[month] == 0]
+    if starts:
+        month = 10 if 10 in starts else starts[0]  # The usual water year begins in October.
         return shifted[month], [say.WATER_YEARS(years=twice, month=calendar.month_name[month])]
     are_few = min(surplus.values()) <= max(2, 0.1 * len(listed)) and counts.max() <= 3 and len(listed) >= 5
     fill_the_gaps = not timeline.has_months and counts.max() == 2 and len(years) <= np.ptp(years) + 2
@@ -150,28 +153,29 @@ def _largest_of_each_year(
             "1990-03-15.",
             file=table.file,
         )
-    # Without dates, each row is a moment of its own.
-    moments = timeline.dates.order if timeline.has_months else np.arange(len(table))
-    rows = pd.DataFrame({"year": timeline.years_from(start), "moment": moments, "value": _readings(table, column)})
+    # Without dates, each row is a reading of its own.
+    times = timeline.dates.order if timeline.has_months else np.arange(len(table))
+    rows = pd.DataFrame({"year": timeline.years_from(start), "time": times, "value": _readings(table, column)})
     read = rows.dropna()
     if read.empty:
         raise InputError(f"the column {quoted(column)} has no numbers.", file=table.file)
-    years = read.groupby("year").agg(row=("value", "idxmax"), value=("value", "max"), moments=("moment", "nunique"))
+    years = read.groupby("year").agg(row=("value", "idxmax"), value=("value", "max"), readings=("time", "nunique"))
     begins = f", from {calendar.month_name[start]} on" if start != 1 else ""
     taken = say.MAXIMA_TAKEN(column=quoted(timeline.columns[0]), start=begins, rows=len(read), years=len(years))
     notes = [*notes, taken]
     if len(read) < len(rows):
         notes.append(say.RECORD_GAPS(rows=counted(len(rows) - len(read), "row")))
-    notes += _of_missing(rows["year"].to_numpy(), years.index.to_numpy(), start)
-    usual = _usual(rows.groupby("year")["moment"].nunique())
-    short = years[years["moments"] < _least_complete(usual)]
+    notes += _on_missing_years(rows["year"].to_numpy(), years.index.to_numpy(), start)
+    usual = _usual_count(rows.groupby("year")["time"].nunique())
+    short = years[years["readings"] < _least_complete(usual)]
     if len(short):
-        notes.append(_of_incomplete(short["moments"], usual, start, complete_only))
+        notes.append(_on_incomplete_years(short["readings"], usual, start, complete_only))
     years = years.drop(short.index) if complete_only else years
-    if len(zeros := years.index[years["value"] == 0]):
+    zeros = years.index[years["value"] == 0]
+    if len(zeros):
         labels = (_label(year, start) + (" (incomplete)" if year in short.index else "") for year in zeros)
         notes.append(say.ZERO_YEARS(count=len(zeros), total=len(years), where=f"the year {_listing(labels)}"))
-    notes += _of_series(table, column, timeline)
+    notes += _on_several_sites(table, column, timeline)
     at = years["row"].to_numpy(int)
     return Record(table.take(at), column, years["value"].to_numpy(), years.index.to_numpy(), tuple(notes))
 
@@ -186,9 +190,9 @@ def _readings(table: Table, column: str) -> Array:
     return np.where(np.isin(values, _NO_READING_NUMBERS), np.nan, values)
 
 
-def _usual(moments: pd.Series) -> int:
+def _usual_count(readings: pd.Series) -> int:
     """How many days, months or rows a whole year has in this record, which may cover only the winters."""
-    return min(int(moments.quantile(0.75, interpolation="higher")), 365 if moments.max() <= 366 else moments.max())
+    return min(int(readings.quantile(0.75, interpolation="higher")), 365 if readings.max() <= 366 else readings.max())
 
 
 def _least_complete(usual: int) -> float:
@@ -196,13 +200,13 @@ def _least_complete(usual: int) -> float:
     return usual if usual <= 36 else usual - max(1, 0.01 * usual)
 
 
-def _of_incomplete(moments: pd.Series, usual: int, start: int, are_left_out: bool) -> Notice:
-    named = _listing(f"{_label(year, start)} ({count} of {usual})" for year, count in moments.items())
+def _on_incomplete_years(readings: pd.Series, usual: int, start: int, are_left_out: bool) -> Notice:
+    named = _listing(f"{_label(year, start)} ({count} of {usual})" for year, count in readings.items())
     kind = say.INCOMPLETE_LEFT_OUT if are_left_out else say.INCOMPLETE_KEPT
     return kind(years=named)
 
 
-def _of_series(table: Table, column: str, timeline: Timeline) -> list[Notice]:
+def _on_several_sites(table: Table, column: str, timeline: Timeline) -> list[Notice]:
     """A warning if the same dates come once for each label of another column, as those of several stations do."""
     dates = pd.Series(timeline.dates.order)
     most, times = dates.value_counts().max(), time_columns(table)

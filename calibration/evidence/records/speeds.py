@@ -29,9 +29,9 @@ def looks_like_speed(table: Table, column: str) -> bool:
     """By the name of the column, or by the unit under it."""
     header = table.header(column)
     words = unicodedata.normalize("NFKC", " ".join([header, *table.other_names.get(header, ())])).replace("_", " ")
-    if _KILONEWTONS.search(words) or _NO_SPEED.search(words := words.lower()):
+    if _KILONEWTONS.search(words) or _NO_SPEED.search(words.lower()):
         return False
-    return bool(_SPEED.search(words) or _WIND.search(words))
+    return bool(_SPEED.search(words.lower()) or _WIND.search(words.lower()))
 
 
 def as_load_effect(record: Record, power: float | None, nominal: float | None) -> tuple[Record, float | None]:

@@ -45,8 +45,8 @@ _HEADERS = {
     Unit.HOUR: "hour, hr, hh, time, Stunde, heure, hora, 시, 시간",
 }
 _UNITS = {fold(word): unit for unit, words in _HEADERS.items() for word in words.split(",")}
-_SAMPLE = 40
-_EARLIEST_LIKELY = 1700
+_SAMPLE = 40  # Cells by which a column is judged, since reading dates is slow.
+_EARLIEST_LIKELY = 1700  # Without a header that says so, smaller numbers are more likely loads than years.
 
 
 @dataclass(frozen=True)
@@ -202,7 +202,8 @@ def _with_months(timeline: Timeline, table: Table, others: list[str], found: lis
 def _months(table: Table, names: list[str]) -> tuple[str, Array] | None:
     """The first column of months, with their numbers."""
     for name in (name for name in names if _hinted(name) is Unit.MONTH):
-        if (months := read_months(table.text(name))).all():
+        months = read_months(table.text(name))
+        if months.all():
             return name, months
     return None
 
