@@ -104,12 +104,14 @@ def _shared_options(data: Table) -> Options:
 def _on_tests(recipe: Callable[..., Recipe], ask: Callable[[Table, list[str]], Options], lead: dict[str, str]) -> None:
     """`lead` has the symbols of the columns that the first sentence gives."""
     data, numeric, origin = chosen_table("tests", "Upload the tests", "synthetic-tests")
-    if not (options := ask(data, numeric)):
+    options = ask(data, numeric)
+    if not options:
         return
     options |= _shared_options(data)
     result = state.long_work("recipe", (recipe, origin, options), "Working", lambda _: recipe(data, **options))
     row = result.results.iloc[0].dropna()
-    if found := [column for column in lead if column in row]:
+    found = [column for column in lead if column in row]
+    if found:
         template = " and ".join(f"{lead[column]} = *{{@}}" for column in found)
         say(f"The @ tests give {template}.", row["n"], *(f"{row[column]:.4g}" for column in found), style="lead")
     if "beta_mean" in row:
@@ -125,7 +127,8 @@ def _on_study(recipe: Callable[..., Recipe], usual_target: float) -> None:
     study = state.study()
     target = _number(st.columns(3)[0], "Target β, for the study's period", f"target_{recipe.__name__}", usual_target)
     result = state.long_work("recipe", (recipe, study, target), "Working", lambda _: recipe(study, target))
-    if len(result.summary) == 1 and "beta_mean" in (row := result.summary.iloc[0].dropna()):
+    row = result.summary.iloc[0].dropna() if len(result.summary) == 1 else {}
+    if "beta_mean" in row:
         _say_achieved(row["beta_mean"], row["beta_min"], target)
     notices(result.warnings)
     table(result.results)
