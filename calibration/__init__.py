@@ -25,9 +25,9 @@ if TYPE_CHECKING:
     from calibration.codes.size import size
     from calibration.codes.varying.sensitivity import rank_inputs, sensitivity
     from calibration.codes.varying.vary import vary
-    from calibration.evidence.bias import stats
-    from calibration.evidence.bootstrap import phi_interval
-    from calibration.evidence.combine import combine
+    from calibration.evidence.experiments.bias import stats
+    from calibration.evidence.experiments.bootstrap import phi_interval
+    from calibration.evidence.experiments.combine import combine
     from calibration.evidence.models.propagate import propagate, response_density, sample_points
     from calibration.evidence.records.maxima import annual_maxima
     from calibration.evidence.samples import Evidence
@@ -59,9 +59,9 @@ _HOMES = {
     "codes.varying.sensitivity": ("rank_inputs", "sensitivity"),
     "codes.size": ("size",),
     "codes.varying.vary": ("vary",),
-    "evidence.bias": ("stats",),
-    "evidence.bootstrap": ("phi_interval",),
-    "evidence.combine": ("combine",),
+    "evidence.experiments.bias": ("stats",),
+    "evidence.experiments.bootstrap": ("phi_interval",),
+    "evidence.experiments.combine": ("combine",),
     "evidence.records.maxima": ("annual_maxima",),
     "evidence.models.propagate": ("propagate", "response_density", "sample_points"),
     "evidence.samples": ("Evidence",),

@@ -21,7 +21,7 @@ def command(
     """Material, fabrication and professional factors as one resistance or variable."""
     from calibration.cli.console import deliver
     from calibration.cli.writing import adoption
-    from calibration.evidence.combine import combine
+    from calibration.evidence.experiments.combine import combine
     from calibration.evidence.findings import from_factors
     from calibration.export.results import bundle_of
 

@@ -81,8 +81,8 @@ def command(
     from calibration.cli.console import deliver
     from calibration.cli.writing import adoption, picture
     from calibration.evidence import findings
-    from calibration.evidence.bias import stats
-    from calibration.evidence.bootstrap import phi_interval
+    from calibration.evidence.experiments.bias import stats
+    from calibration.evidence.experiments.bootstrap import phi_interval
     from calibration.evidence.records.maxima import annual_maxima
     from calibration.export import figures
     from calibration.export.results import bundle_of, data_settings

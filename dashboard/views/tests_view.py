@@ -9,8 +9,8 @@ from calibration.dashboard.views.evidence_tables import chosen_table, likely_col
 from calibration.dashboard.widgets.display import chart, download, explain, guarded, notices, say, table
 
 from calibration.evidence import findings
-from calibration.evidence.bias import stats
-from calibration.evidence.bootstrap import phi_interval
+from calibration.evidence.experiments.bias import stats
+from calibration.evidence.experiments.bootstrap import phi_interval
 from calibration.evidence.fits import CANDIDATES
 from calibration.evidence.samples import Evidence
 from calibration.export import figures
