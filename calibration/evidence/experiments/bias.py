@@ -20,7 +20,7 @@ from calibration.study.sections.base import as_list
 from calibration.tables.sample import group_labels, outliers, ratios, unit_warnings
 from calibration.tables.table_files import Data
 
-_SMALL_SAMPLE = 30  # With fewer tests the 95 % limits of a COV are more than a quarter from it.
+_SMALL_SAMPLE = 30  # With fewer tests the upper 95 % limit of a COV is more than a third above it.
 _LEAST_TAIL = 8  # Four values for each of the two parameters.
 
 
