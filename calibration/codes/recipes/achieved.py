@@ -19,7 +19,9 @@ from calibration.notices.notice import Notice
 from calibration.roots import Trial, rising_roots
 from calibration.spelling import unknown
 from calibration.status import NOT_CONVERGED, OK
-from calibration.study.editing.adopt import Finding, Place, place_of, with_statistic
+from calibration.study.editing.adopt import with_statistic
+from calibration.study.editing.finding import Finding
+from calibration.study.editing.place import Place, place_of
 from calibration.study.study import Study
 from calibration.wording import counted
 
