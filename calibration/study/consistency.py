@@ -1,29 +1,25 @@
 """What the sections of a study must agree on. Each section checks its own keys."""
 
-from __future__ import annotations
-
-from collections.abc import Collection, Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
 
 from calibration.errors import InputError, located
-from calibration.spelling import fold, unknown
-from calibration.study.inputs import inputs_named
+from calibration.spelling import fold, quoted
+from calibration.study.contents import StudyContents
+from calibration.study.inputs import Input, inputs_named
+from calibration.study.sections.base import require_known
 from calibration.study.sections.code import Fit
-from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, LOAD_EFFECT
-from calibration.study.sections.sweep import Sweep
-from calibration.study.sections.vary import check_grid
+from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, LOAD_EFFECT, MemberFormulas
+from calibration.study.sections.sweep import Range, Sweep
+from calibration.study.sections.vary import VaryGrid
 from calibration.study.situations.columns import MEMBER
 from calibration.study.situations.row_statistics import faults
 from calibration.study.situations.table import KEYS, Situations
 
-if TYPE_CHECKING:
-    from calibration.study.study import Study
 
-
-def check_names(study: Study) -> None:
+def check_names(study: StudyContents) -> None:
     if not study.resistances and not study.members:
         raise InputError("this key is missing; add a resistance, or a member under [members].", "resistances")
     keys = (*KEYS, MEMBER) if study.members else KEYS
@@ -46,22 +42,22 @@ def check_names(study: Study) -> None:
             raise InputError(f"this name is a {what} too; rename one of them.", "code", "factors", name)
 
 
-def check_rows(study: Study, situations: Situations) -> None:
+def check_rows(study: StudyContents, situations: Situations, names_used_by: Callable[[str], set[str]]) -> None:
     for row, error in faults(study.statistics, study.row_statistics, len(situations.frame)):
         raise InputError(f"{situations.place(row)}, of {situations.kinds[row]}: {error}", "code", "situations")
     for name in situations.inputs:
-        if (empty := np.flatnonzero(np.isnan(situations.frame[name].to_numpy()))).size:
-            for kind, first in pd.Series(empty).groupby(situations.kinds[empty]).first().items():
-                if name in study.names_used_by(kind) and not (
-                    kind in study.members and name in study.members[kind].constants
-                ):
-                    reason = f"{situations.place(first)} has no {name}, which the formulas of {kind} use; give it."
-                    raise InputError(reason, "code", "situations")
+        empty = np.flatnonzero(np.isnan(situations.frame[name].to_numpy()))
+        first_of_each_kind = pd.Series(empty).groupby(situations.kinds[empty]).first()
+        for kind, row in first_of_each_kind.items():
+            has_default = kind in study.members and name in study.members[kind].constants
+            if name in names_used_by(kind) and not has_default:
+                reason = f"{situations.place(row)} has no {name}, which the formulas of {kind} use; give it."
+                raise InputError(reason, "code", "situations")
 
 
-def check_ferry_borges(study: Study) -> None:
+def check_ferry_borges(study: StudyContents, members: Mapping[str, MemberFormulas]) -> None:
     variable = [name for name, load in study.loads.items() if load.kind == "variable"]
-    for name, formulas in study.formulas.items():
+    for name, formulas in members.items():
         if not all(mode.is_linear_in([*variable, EFFECT]) for mode in formulas.modes):
             reason = 'is not linear in the variable loads, as "ferry-borges" needs; use "turkstra".'
             raise InputError(reason, "members", name, "limit_state")
@@ -72,7 +68,7 @@ def check_ferry_borges(study: Study) -> None:
                 raise InputError(reason, "correlations", index)
 
 
-def check_fit(study: Study, fit: Fit) -> None:
+def check_fit(study: StudyContents, fit: Fit) -> None:
     if not study.code:
         raise InputError("needs a [code] section with the factors to fit.", "fit")
     require_known(fit.free, study.code.factors, "factor", "fit", "free")
@@ -84,14 +80,23 @@ def check_fit(study: Study, fit: Fit) -> None:
         raise InputError("cannot be converted until the study has a `reference_period`.", "fit", "target_period")
 
 
-def check_vary(study: Study) -> None:
+def check_vary(study: StudyContents) -> None:
     with located("vary"):
         for key, varied in inputs_named(study, study.vary).items():
             with located(key):
-                check_grid(study.vary[key], varied)
+                _check_grid(study.vary[key], varied)
 
 
-def check_periods(study: Study) -> None:
+def _check_grid(grid: VaryGrid, varied: Input) -> None:
+    """Refuse words for a number, and numbers for a choice. Each value is checked in its own combination."""
+    for value in (grid.start,) if isinstance(grid, Range) else grid:
+        if isinstance(value, str) and not (varied.words or varied.takes_formulas):
+            raise InputError(f"expected a number such as 0.16, not {quoted(value)}.")
+        if not isinstance(value, str) and not varied.takes_numbers:
+            raise InputError(f"takes words in quotes, not numbers: {', '.join(varied.words)}.")
+
+
+def check_periods(study: StudyContents) -> None:
     for name, load in study.loads.items():
         if load.period and not study.reference_period:
             reason = "needs the study's `reference_period`, to take the maximum over."
@@ -100,14 +105,7 @@ def check_periods(study: Study) -> None:
             raise InputError(reason, "loads", name, "period")
 
 
-def check_sweep(study: Study, sweep: Sweep) -> None:
+def check_sweep(study: StudyContents, sweep: Sweep) -> None:
     if not study.resistances:
         raise InputError("needs a plain resistance; add one under [resistances], or remove it.", "sweep")
     require_known(sweep.resistances or (), study.resistances, "resistance", "sweep", "resistances")
-
-
-def require_known(names: Iterable[str], known: Collection[str], what: str, *where: str) -> None:
-    for name in names:
-        if name not in known:
-            with located(*where):
-                raise unknown(what, name, known)

@@ -1,19 +1,15 @@
 """The inputs of a study that can be varied, each by its dotted key in the file, such as "loads.L.cov"."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from calibration.errors import InputError
 from calibration.probability.distributions import DISTRIBUTIONS
 from calibration.spelling import unknown
+from calibration.study.contents import StudyContents
 from calibration.study.sections.code import FERRY_BORGES, METHODS, OBJECTIVES, TURKSTRA, Fit
 from calibration.study.sections.statistics import Statistic
 from calibration.study.sections.sweep import COSTS, TRANSFORMS, Sweep
-
-if TYPE_CHECKING:
-    from calibration.study.study import Study
 
 Path = tuple[str, ...]
 
@@ -32,12 +28,12 @@ class Input(NamedTuple):
         return ".".join(self.path)
 
 
-def all_inputs(study: Study) -> dict[str, Input]:
+def all_inputs(study: StudyContents) -> dict[str, Input]:
     """Those that the study gives, and those that it could give in the sections that it has."""
     return {one.key: one for one in _inputs(study)}
 
 
-def inputs_named(study: Study, keys: Iterable[str]) -> dict[str, Input]:
+def inputs_named(study: StudyContents, keys: Iterable[str]) -> dict[str, Input]:
     """A correlation may name its pair in either order, and need not be in the study."""
     known = all_inputs(study)
     found: dict[str, Input] = {}
@@ -50,7 +46,7 @@ def inputs_named(study: Study, keys: Iterable[str]) -> dict[str, Input]:
     return found
 
 
-def _inputs(study: Study) -> Iterator[Input]:
+def _inputs(study: StudyContents) -> Iterator[Input]:
     for section in ("resistances", "variables", "loads"):
         for name, statistic in getattr(study, section).items():
             yield from _of_statistic(statistic, section, name)
@@ -107,7 +103,7 @@ def _of_sweep(sweep: Sweep) -> Iterator[Input]:
     yield _choice(("sweep", "load_ratio_basis"), sweep.load_ratio_basis, ("mean", "nominal"))
 
 
-def _correlation_named(study: Study, key: str) -> Input | None:
+def _correlation_named(study: StudyContents, key: str) -> Input | None:
     names = {*study.variables, *study.loads, *study.resistances}
     for first in names:
         second = key.removeprefix(f"correlations.{first}.").removesuffix(".rho")

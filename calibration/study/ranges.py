@@ -1,23 +1,17 @@
 """What is known of the names in a member's formulas before it is designed: mostly their signs."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from calibration.arrays import Array
 from calibration.formula.intervals import Interval, bounds
+from calibration.study.contents import StudyContents
 from calibration.study.sections.members import DESIGN_EFFECT, EFFECT
-
-if TYPE_CHECKING:
-    from calibration.study.study import Study
 
 _POSITIVE, _SIGNED = (np.float64(0), np.float64(np.inf)), (np.float64(-np.inf), np.float64(np.inf))
 _LOW_TAIL = np.array(-3.0)  # Standard deviations. A strength that is taken as normal still counts as positive.
 
 
-def ranges_of(study: Study, kind: str) -> dict[str, Interval]:
+def ranges_of(study: StudyContents, kind: str) -> dict[str, Interval]:
     """An interval for every name that the formulas of this member may use."""
     member, situations = study.members[kind], study.situations
     rows = situations.kinds == kind if situations else None

@@ -1,6 +1,6 @@
 """What all parts of the input files share: frozen, keyword-only, and with errors in words."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -52,6 +52,13 @@ def as_list(value: Any) -> Any:
 def is_word(value: Any) -> bool:
     """Whether a key that takes a number or a word was given a word."""
     return isinstance(value, str) and value.strip()[:1].isalpha()
+
+
+def require_known(names: Iterable[str], known: Collection[str], what: str, *where: str) -> None:
+    for name in names:
+        if name not in known:
+            with located(*where):
+                raise unknown(what, name, known)
 
 
 def one_of(what: str, known: Collection[str], aliases: Mapping[str, str] | None = None) -> BeforeValidator:

@@ -10,7 +10,6 @@ from calibration import limits
 from calibration.errors import InputError, located
 from calibration.spelling import quoted
 from calibration.study.files.pasted import unquoted
-from calibration.study.inputs import Input
 from calibration.study.sections.base import Number, as_list
 from calibration.study.sections.sweep import Range
 
@@ -62,15 +61,6 @@ def _value(given: Any) -> Value:
 
 
 Vary = Annotated[dict[str, VaryGrid], PlainValidator(_grids)]
-
-
-def check_grid(grid: VaryGrid, varied: Input) -> None:
-    """Refuse words for a number, and numbers for a choice. Each value is checked in its own combination."""
-    for value in (grid.start,) if isinstance(grid, Range) else grid:
-        if isinstance(value, str) and not (varied.words or varied.takes_formulas):
-            raise InputError(f"expected a number such as 0.16, not {quoted(value)}.")
-        if not isinstance(value, str) and not varied.takes_numbers:
-            raise InputError(f"takes words in quotes, not numbers: {', '.join(varied.words)}.")
 
 
 def grid_values(grid: VaryGrid) -> list[Value]:
