@@ -8,17 +8,25 @@ import numpy as np
 import pandas as pd
 
 from calibration.formula.poles import denominators, has_poles
+from calibration.notices import study as notices
+from calibration.notices.notice import Notice
 from calibration.study.library.use import doubts
 from calibration.study.ranges import ranges_of
 from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, names_in
 from calibration.study.situations.table import Situations
 from calibration.study.study import Study
+from calibration.wording import counted
+
+_MUCH_NEARER = 0.5
+"""In the logarithm, so a factor of 1.65. With a nominal value near 1, both readings of a limit are much the same."""
+_ALIKE = 0.75
+"""The similarity of two names, by `difflib`, at which one of four letters differs."""
 
 
-def of_statistics(study: Study) -> list[str]:
+def of_statistics(study: Study) -> list[Notice]:
     """The warnings that hold for every result of the study."""
     return [
-        *filter(None, [study.caution]),
+        *([notices.CAUTION(text=study.caution)] if study.caution else []),
         *_fractiles(study),
         *_periods(study),
         *_absolute_ends(study),
@@ -26,15 +34,15 @@ def of_statistics(study: Study) -> list[str]:
     ]
 
 
-def of_sweep(study: Study) -> list[str]:
+def of_sweep(study: Study) -> list[Notice]:
+    """The warnings that hold for the cost optimum."""
     swept = {*study.swept_loads, *study.resistances}
     correlated = any(correlation.rho and set(correlation.between) <= swept for correlation in study.correlations)
-    note = 'The cost optimum and the second-moment factors ignore correlations; `beta_achieved` and "full" count them.'
-    return [*of_statistics(study), *([note] if correlated else [])]
+    return [*of_statistics(study), *([notices.SWEEP_IGNORES_CORRELATIONS()] if correlated else [])]
 
 
 def of_code(study: Study, situations: Situations) -> list[str]:
-    """The warnings that hold for every result on its situations."""
+    """The warnings that hold for every result on its situations, after those of reading their file."""
     return [
         *situations.warnings,
         *of_statistics(study),
@@ -46,70 +54,63 @@ def of_code(study: Study, situations: Situations) -> list[str]:
     ]
 
 
-def _fractiles(study: Study) -> Iterator[str]:
+def _fractiles(study: Study) -> Iterator[Notice]:
     years = study.reference_period
     for name, load in study.loads.items():
         if load.kind == "variable" and load.fractile is not None and not load.period and years != 1:
-            yield (
-                f"The `fractile` of the load {name} is read as that of its maximum in "
-                f"{f'{years:g} years' if years else 'the reference period'}. Codes usually give it for the annual "
-                "maximum: if its statistics are annual, add `period = 1`."
-            )
+            period = counted(years, "year") if years else "the reference period"
+            yield notices.FRACTILE_OF_REFERENCE_PERIOD(load=name, period=period)
 
 
-def _periods(study: Study) -> Iterator[str]:
+def _periods(study: Study) -> Iterator[Notice]:
     years = study.reference_period
+    if not years:  # Then no load has a `period` either.
+        return
+    period = counted(years, "year")
     variable = {name: load for name, load in study.loads.items() if load.kind == "variable"}
-    timeless = ", ".join(name for name, load in variable.items() if not load.period)
-    if timeless and years and study.first_period != years:
-        yield (
-            f"{timeless} has no `period`, so it cannot follow `reference_period` from {study.first_period:g} to "
-            f"{years:g} years: its statistics are unchanged, and are now taken as those of that period's maximum."
-        )
-    elif timeless and any(load.period for load in variable.values()):
-        yield (
-            f"{timeless} has no `period`, so it cannot follow `reference_period` as the other loads do: its "
-            f"statistics are taken as those of its maximum in {years:g} years."
-        )
+    without_period = ", ".join(name for name, load in variable.items() if not load.period)
+    if without_period and study.first_period != years:
+        yield notices.REFERENCE_PERIOD_CHANGED(loads=without_period, before=study.first_period, period=period)
+    elif without_period and any(load.period for load in variable.values()):
+        yield notices.LOAD_WITHOUT_PERIOD(loads=without_period, period=period)
     for name, load in variable.items():
-        if load.period and years and load.period > years:
-            yield (
-                f"The `period` of {name} is longer than the reference period. Its maximum in {years:g} year(s) is "
-                f"taken as if its {load.period:g} years were made of independent parts; a load that stays the same "
-                "throughout them is larger."
-            )
+        if load.period and load.period > years:
+            yield notices.LOAD_PERIOD_LONGER(load=name, period=period, own_period=counted(load.period, "year"))
 
 
-def _absolute_ends(study: Study) -> Iterator[str]:
+def _absolute_ends(study: Study) -> Iterator[Notice]:
+    """Limits that seem to be in the variable's units: they lie much nearer to its nominal value than to 1."""
     for name, variable in study.variables.items():
-        for key, end in (("lower", variable.lower), ("upper", variable.upper)):
-            nominal = variable.nominal
-            if end and nominal and end > 0 < nominal and abs(math.log(end / nominal)) < abs(math.log(end)) - 0.5:
-                yield f"The `{key}` of {name} is a multiple of its nominal value, and so stands at {end * nominal:g}."
+        nominal = variable.nominal or 0
+        for key, end in (("lower", variable.lower or 0), ("upper", variable.upper or 0)):
+            if end > 0 and nominal > 0 and abs(math.log(end / nominal)) < abs(math.log(end)) - _MUCH_NEARER:
+                yield notices.LIMIT_IS_RELATIVE(key=key, variable=name, value=end * nominal)
 
 
-def _unused(study: Study, situations: Situations) -> Iterator[str]:
+def _unused(study: Study, situations: Situations) -> Iterator[Notice]:
     kinds = pd.unique(situations.kinds)
     used = {name for kind in kinds for name in study.names_used_by(kind)}
-    if unused := [name for name in study.variables if name not in used]:
-        yield f"Nothing uses the variable {', '.join(unused)}."
-    if idle := [name for name in study.members if name not in kinds]:
-        yield f"No situation has the member {', '.join(idle)}."
+    unused = [name for name in study.variables if name not in used]
+    if unused:
+        yield notices.VARIABLE_UNUSED(variables=", ".join(unused))
+    idle = [name for name in study.members if name not in kinds]
+    if idle:
+        yield notices.MEMBER_UNUSED(members=", ".join(idle))
     in_checks = names_in(check for formulas in study.formulas.values() for check in formulas.design)
     for name in study.resistance_factors:
         if name in study.variables and name not in in_checks:
-            yield f"The variable {name} has a resistance factor, but stands in no `design` check."
+            yield notices.RESISTANCE_FACTOR_UNUSED(variable=name)
     if in_checks and study.combinations and DESIGN_EFFECT not in used and not set(kinds) & set(study.resistances):
-        yield f"The combinations play no part, since no `design` check uses `{DESIGN_EFFECT}`."
+        yield notices.COMBINATIONS_UNUSED()
     if study.load_effect and not any(EFFECT in _in_limit_state(study, kind) for kind in kinds):
-        yield f"`load_effect` plays no part, since no limit state uses `{EFFECT}`."
+        yield notices.LOAD_EFFECT_UNUSED()
 
 
 def _in_limit_state(study: Study, kind: str) -> set[str]:
     return names_in(study.formulas[kind].modes) if kind in study.members else {EFFECT}
 
 
-def _loads_left_out(study: Study, situations: Situations) -> Iterator[str]:
+def _loads_left_out(study: Study, situations: Situations) -> Iterator[Notice]:
     codes, kinds = pd.factorize(situations.kinds)
     counts = {name: np.bincount(codes, situations.frame[name].to_numpy() != 0) for name in study.loads}
     undesigned: dict[str, None] = {}
@@ -121,52 +122,48 @@ def _loads_left_out(study: Study, situations: Situations) -> Iterator[str]:
             if kind in study.resistances or DESIGN_EFFECT in in_rule:
                 undesigned |= dict.fromkeys(missing)
             elif missing:
-                yield f"No `design` check of {kind} has the load {', '.join(missing)}, so it is designed without it."
-        if EFFECT not in in_limit_state and (missing := [name for name in acting if name not in in_limit_state]):
-            yield f"The limit state of {kind} does not have the load {', '.join(missing)}, which its situations do."
+                yield notices.LOAD_NOT_IN_CHECKS(member=kind, loads=", ".join(missing))
+        unresisted = [name for name in acting if name not in in_limit_state]
+        if unresisted and EFFECT not in in_limit_state:
+            yield notices.LOAD_NOT_IN_LIMIT_STATE(member=kind, loads=", ".join(unresisted))
     if undesigned:
-        yield f"No combination has the load {', '.join(undesigned)}, so members are designed without it."
+        yield notices.LOAD_NOT_IN_COMBINATIONS(loads=", ".join(undesigned))
 
 
-def _divisions(study: Study, situations: Situations) -> Iterator[str]:
+def _divisions(study: Study, situations: Situations) -> Iterator[Notice]:
     for name, formulas in study.formulas.items():
         if any(map(has_poles, (*formulas.design, *formulas.modes))):
-            yield (
-                f"{name} divides by something that the loads can take through 0, as 1 - N/N_cr or the cosine in a "
-                "tangent. Where it fails next to that pole, it counts as failed beyond it too."
-            )
-        relieved = (situations.frame[list(study.vocabulary.permanent_loads)][situations.kinds == name] < 0).any(
-            axis=None
-        )
+            yield notices.MEMBER_HAS_POLE(member=name)
+        permanent = situations.frame.loc[situations.kinds == name, list(study.vocabulary.permanent_loads)]
+        relieved = (permanent < 0).any(axis=None)
         divisors = (mode.steps[at] for mode in formulas.modes for at in denominators(mode, ranges_of(study, name)))
         if relieved and any(step.name == EFFECT for step in divisors):
-            yield (
-                f"The limit state of {name} divides by `{EFFECT}`, which a relieving load can make negative. That "
-                "counts as failure; write the limit state as a difference."
-            )
+            yield notices.DIVIDES_BY_EFFECT(member=name)
 
 
-def _labels_that_look_meant(study: Study, situations: Situations) -> Iterator[str]:
+def _labels_that_look_meant(study: Study, situations: Situations) -> Iterator[Notice]:
     own = {name for member in study.members.values() for name in (member.size, *member.definitions)}
     if situations.statistics and not study.vocabulary.has_formulas:
-        yield f"The column {', '.join(map(str, situations.statistics))} is no label: it gives that statistic."
+        yield notices.COLUMN_IS_STATISTIC(columns=", ".join(map(str, situations.statistics)))
     for label in situations.labels:
         if situations.frame[label].dtype.kind != "f":
             continue
+        nearest = get_close_matches(label, study.variables, n=1, cutoff=_ALIKE)
         if label in study.factors or label in own:
-            yield f"The column {label} is only a label: it does not replace the factor, size or formula of that name."
-        elif nearest := get_close_matches(label, study.variables, n=1, cutoff=0.75):
-            yield f"The column {label} is only a label. To give a nominal value, name it {nearest[0]}."
+            yield notices.LABEL_NAMED_AS_SYMBOL(column=label)
+        elif nearest:
+            yield notices.LABEL_LIKE_VARIABLE(column=label, variable=nearest[0])
 
 
-def _without_companions(study: Study, situations: Situations) -> Iterator[str]:
-    if study.is_ferry_borges and (idle := [name for name, load in study.loads.items() if load.companion]):
-        yield f'The `companion` statistics of {", ".join(idle)} play no part under "ferry-borges".'
+def _without_companions(study: Study, situations: Situations) -> Iterator[Notice]:
+    with_companion = [name for name, load in study.loads.items() if load.companion]
+    if study.is_ferry_borges and with_companion:
+        yield notices.COMPANION_UNUSED(loads=", ".join(with_companion))
     acts = {
         name: situations.frame[name].to_numpy() > 0 for name, load in study.loads.items() if load.kind == "variable"
     }
     several = np.sum(list(acts.values()), axis=0) > 1
-    timeless = [name for name in acts if not (study.loads[name].companion or study.loads[name].period)]
-    if alone := [name for name in timeless if (acts[name] & several).any()]:
-        names = ", ".join(alone)
-        yield f"Without a `period` or `companion` statistics, {names} stays at its maximum when another load leads."
+    unreduced = [name for name in acts if not (study.loads[name].companion or study.loads[name].period)]
+    combined = [name for name in unreduced if (acts[name] & several).any()]
+    if combined:
+        yield notices.COMPANION_MISSING(loads=", ".join(combined))

@@ -113,7 +113,7 @@ def test_refusals(keys, message):
     [
         ({"R": {"from": "yield"}}, "β may come out too high"),
         ({"R": {"model": {"from": "theta"}}}, "counts it twice"),
-        ({"L": {"companion": {"from": "office"}}}, "the maximum in 50 year(s), unconverted"),
+        ({"L": {"companion": {"from": "office"}}}, "the maximum in 50 years, unconverted"),
         ({"R": {"from": "bare"}}, 'model = { from = "theta" }'),
         ({"L": {"period": 1}}, "are not converted"),
         ({"L": {"from": "sustained"}}, "belongs under `companion`"),

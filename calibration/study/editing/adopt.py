@@ -9,6 +9,7 @@ import numpy as np
 from calibration import limits
 from calibration.disk import PathLike, read_bytes, write_bytes
 from calibration.errors import InputError, check_positive, located
+from calibration.notices.notice import Notice
 from calibration.study.editing.adoption_warnings import adoption_warnings
 from calibration.study.editing.finding import Finding
 from calibration.study.editing.place import STATISTIC_SECTIONS, check_place, place_of
@@ -36,17 +37,35 @@ def adopt(
     scale: float | None = None,
     xi: float | None = None,
     zero_share: float | None = None,
-) -> tuple[str, ...]:
+) -> tuple[Notice, ...]:
     """Write statistics into a study file, and leave the rest of it, its comments and its encoding as they are.
 
-    `key` is "resistances.NAME" or "loads.NAME", new or not, or the ".model" or ".companion" of one; or it is
-    "variables.NAME", which keeps its nominal value. `source` says where the numbers came from. `period` is the
-    years whose maximum the statistics of a variable load describe; without it they describe the maximum in the
-    study's reference period. `zero_share` is the share of those periods without the load, and the other numbers
-    then describe the periods that have it. A "gev" takes `location` and `scale`, both over the nominal value, and
-    `xi`, in place of `bias` and `cov`.
+    Nothing is written unless the study is valid afterwards.
 
-    Nothing is written unless the study is valid afterwards. The result is the warnings.
+    Parameters
+    ----------
+    path : path
+        The study file.
+    key : str
+        "resistances.NAME" or "loads.NAME", new or not, or the ".model" or ".companion" of one; or "variables.NAME",
+        which keeps its nominal value.
+    bias, cov : float
+        Mean / nominal value, and standard deviation / mean.
+    distribution : str
+        Its name, such as "lognormal".
+    source : str
+        Where the numbers came from.
+    period : float, optional
+        The years whose maximum the statistics of a variable load describe. By default the reference period.
+    location, scale, xi : float, optional
+        The parameters of a "gev", in place of `bias` and `cov`. The first two are over the nominal value.
+    zero_share : float, optional
+        The share of the periods without the load. The other numbers then describe the periods that have it.
+
+    Returns
+    -------
+    tuple of str
+        Warnings: what else has changed, and what may now count twice.
     """
     check_positive(bias=bias, period=period, scale=scale)
     check_positive(cov=cov, zero_share=zero_share, zero_allowed=True)
@@ -69,7 +88,7 @@ def adopt(
     return warnings
 
 
-def adopted(path: PathLike, key: str, finding: Finding) -> tuple[bytes, tuple[str, ...]]:
+def adopted(path: PathLike, key: str, finding: Finding) -> tuple[bytes, tuple[Notice, ...]]:
     """The content of the file after `adopt`, and the warnings."""
     with located(file=str(path)):
         data = read_bytes(path, limits.TOML_BYTES)

@@ -10,6 +10,7 @@ from typing import Any
 from calibration.errors import InputError
 from calibration.examples import LIBRARY, data_folder
 from calibration.spelling import fold, quoted, suggestion
+from calibration.wording import counted
 
 GROUPS = {
     "material": "a property of a material",
@@ -58,7 +59,7 @@ class Entry:
         """All that a reader must know beside the numbers."""
         sentences = [
             self.title,
-            f"It is the maximum in {self.period:g} year(s)" if self.period else "",
+            f"It is the maximum in {counted(self.period, 'year')}" if self.period else "",
             f"Nominal value: {self.nominal}",
             f"Source: {self.source}",
             f"Read at second hand, in: {self.seen_in}" if self.seen_in else "",

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from calibration.notices import study as notices
 from calibration.study.library.entries import Entry, entries
 from calibration.study.sections.statistics import Load, Statistic
 from calibration.warned import with_warnings
@@ -16,14 +17,23 @@ _COLUMNS = (
 
 
 def library(word: str | None = None) -> pd.DataFrame:
-    """The statistics that a study can take with `from = "NAME"`: all, or those that mention each word given.
+    """The published statistics that a study can take with `from = "NAME"`.
 
-    `bias` is worked out where the source gives the `fractile` that the nominal value is. `period` is the years whose
-    maximum a variable load describes. `seen_in` says where the figures were read, if not in the `source` itself.
+    Parameters
+    ----------
+    word : str, optional
+        One or more words that an entry must all mention. Without it, every entry is listed.
+
+    Returns
+    -------
+    DataFrame
+        A row for each entry. `bias` is worked out where the source gives the `fractile` that the nominal value is.
+        `period` is the years whose maximum a variable load describes. `seen_in` says where the figures were read,
+        if not in the `source` itself.
     """
     rows = [_row(entry) for entry in entries().values() if entry.mentions(str(word or ""))]
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(dict.fromkeys(_NUMBERS, float))
-    return with_warnings(table, [] if rows else ["No entry of the library mentions that; try a shorter word."])
+    return with_warnings(table, [] if rows else [notices.NO_ENTRY_FOUND()])
 
 
 def statistic_of(entry: Entry) -> Statistic:
@@ -35,7 +45,8 @@ def in_numbers(statistic: Statistic) -> str:
     if statistic.cov is None:
         return statistic.distribution
     fractile = f" (from the {statistic.fractile:g} fractile)" if statistic.fractile else ""
-    ends = "".join(f", {key} {end:g}" for key in ("lower", "upper") if (end := getattr(statistic, key)) is not None)
+    limits = {"lower": statistic.lower, "upper": statistic.upper}
+    ends = "".join(f", {key} {end:g}" for key, end in limits.items() if end is not None)
     return f"bias {_bias(statistic):.4g}{fractile}, COV {statistic.cov:.4g}, {statistic.distribution}{ends}"
 
 

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from calibration.notices import study as notices
+from calibration.notices.notice import Notice, NoticeKind
 from calibration.study.library.entries import GROUPS, Entry
 from calibration.study.sections.members import LOAD_EFFECT
 from calibration.study.sections.statistics import Load, Resistance, Statistic
 from calibration.study.study import Study
+from calibration.wording import counted
 
 _SECTIONS = ("resistances", "variables", "loads", LOAD_EFFECT)
 _LONG_PERIOD = 15
@@ -16,10 +19,11 @@ def reference(study: Study, name: str, statistic: Statistic) -> str:
     """The entry's name, and what the study has changed of it. `name` is that of `Study.statistics`."""
     assert statistic.entry
     text = f"Library entry {statistic.entry.name}"
-    if changed := statistic.changed_keys:
-        text += f", with {', '.join(changed)} changed"
+    if statistic.changed_keys:
+        text += f", with {', '.join(statistic.changed_keys)} changed"
     columns = study.situations.statistics if study.situations else ()
-    if by_row := [column.key for column in columns if column.owner == name and column.key != "nominal"]:
+    by_row = [column.key for column in columns if column.owner == name and column.key != "nominal"]
+    if by_row:
         text += f"; some situations have their own {', '.join(by_row)}"
     return f"{text}."
 
@@ -42,14 +46,14 @@ def taken(study: Study, sections: Sequence[str] = _SECTIONS) -> Iterator[tuple[s
     return ((name, one) for section in sections for name, one in statistics_in(study, section) if one.entry)
 
 
-def doubts(study: Study) -> Iterator[str]:
+def doubts(study: Study) -> Iterator[Notice]:
     """Entries in places where they may be meant, but more likely are not."""
     for name, resistance in study.resistances.items():
         yield from _of_resistance(name, resistance)
         yield from _of_model(f"{name}.model", resistance.model)
     for name, variable in study.variables.items():
         if variable.entry and variable.entry.kind:
-            yield f"{_takes(name, variable.entry)} As a variable it has no `period`, and is no part of `effect`."
+            yield _misplaced(notices.ENTRY_LOAD_AS_VARIABLE, name, variable.entry)
     for name, load in study.loads.items():
         yield from _of_load(name, load, study.reference_period)
         yield from _without_its_model(name, load)
@@ -57,52 +61,42 @@ def doubts(study: Study) -> Iterator[str]:
     yield from _of_model(LOAD_EFFECT, study.load_effect)
 
 
-def _takes(name: str, entry: Entry) -> str:
-    return f"{name} takes the library entry {entry.name}, which describes {GROUPS[entry.group]}."
+def _misplaced(kind: NoticeKind, name: str, entry: Entry) -> Notice:
+    return kind(name=name, entry=entry.name, subject=GROUPS[entry.group])
 
 
-def _of_resistance(name: str, resistance: Resistance) -> Iterator[str]:
-    if not (entry := resistance.entry):
+def _of_resistance(name: str, resistance: Resistance) -> Iterator[Notice]:
+    entry = resistance.entry
+    if not entry:
         return
     if entry.goes_with:
         yield from _without_its_model(name, resistance)
     elif entry.group == "resistance" and resistance.model:
-        yield f"{_takes(name, entry)} If that holds the error of the model already, {name}.model counts it twice."
+        yield _misplaced(notices.ENTRY_MODEL_TWICE, name, entry)
     elif entry.group != "resistance" and not resistance.model:
-        yield (
-            f"{_takes(name, entry)} A resistance scatters with its material, its dimensions and the error of its "
-            "formula together, so β may come out too high. Add a `model`, or join them with `calibrate combine`."
-        )
+        yield _misplaced(notices.ENTRY_PART_OF_RESISTANCE, name, entry)
 
 
-def _without_its_model(name: str, owner: Resistance | Load) -> Iterator[str]:
+def _without_its_model(name: str, owner: Resistance | Load) -> Iterator[Notice]:
     if owner.entry and owner.entry.goes_with and not owner.model:
-        yield (
-            f"{name} takes the library entry {owner.entry.name} without the model uncertainty that its source "
-            f'multiplies it by, so β may come out too high. Give it `model = {{ from = "{owner.entry.goes_with}" }}`.'
-        )
+        yield notices.ENTRY_WITHOUT_MODEL(name=name, entry=owner.entry.name, model=owner.entry.goes_with)
 
 
-def _of_model(name: str, model: Statistic | None) -> Iterator[str]:
+def _of_model(name: str, model: Statistic | None) -> Iterator[Notice]:
     if model and model.entry and model.entry.group != "model":
-        yield f"{_takes(name, model.entry)} In this place it is read as a model uncertainty."
+        yield _misplaced(notices.ENTRY_AS_MODEL, name, model.entry)
 
 
-def _of_load(name: str, load: Load, years: float | None) -> Iterator[str]:
-    if (entry := load.entry) and entry.kind == "variable":
-        if entry.period and load.period != entry.period:
-            yield (
-                f"{name} has `period = {load.period:g}`, but the library entry {entry.name} describes the maximum in "
-                f"{entry.period:g} year(s), and its numbers are not converted. Remove `period` to have that done."
-            )
-        elif not load.period:
-            yield (
-                f"{name} takes the library entry {entry.name}, which has no period. It is read as the maximum in the "
-                "reference period; if it is the load at an arbitrary time, it belongs under `companion`."
+def _of_load(name: str, load: Load, years: float | None) -> Iterator[Notice]:
+    entry = load.entry
+    if entry and entry.kind == "variable":
+        if not load.period:
+            yield notices.ENTRY_WITHOUT_PERIOD(name=name, entry=entry.name)
+        elif entry.period and load.period != entry.period:
+            own, published = counted(load.period, "year"), counted(entry.period, "year")
+            yield notices.ENTRY_OTHER_PERIOD(
+                name=name, entry=entry.name, years=load.period, own_period=own, period=published
             )
     entry = load.companion.entry if load.companion else None
     if entry and entry.period and entry.period >= min(years or _LONG_PERIOD, _LONG_PERIOD):
-        yield (
-            f"{name}.companion takes the library entry {entry.name}, the maximum in {entry.period:g} year(s), "
-            "unconverted. A companion is the load while another one leads, which is usually much less."
-        )
+        yield notices.ENTRY_AS_COMPANION(name=name, entry=entry.name, period=counted(entry.period, "year"))

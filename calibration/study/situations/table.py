@@ -14,6 +14,8 @@ import pandas as pd
 from calibration import limits
 from calibration.arrays import Array
 from calibration.errors import InputError, located
+from calibration.notices import study as notices
+from calibration.notices.notice import Notice
 from calibration.spelling import quoted, suggestion, unknown
 from calibration.study.situations.columns import MEMBER, RESISTANCE, WEIGHT, StatisticColumn, Vocabulary
 from calibration.tables.table import Table, matches
@@ -160,13 +162,7 @@ def situations_of(table: Table, vocabulary: Vocabulary) -> Situations:
             frame[header] = _label(table, header)
             is_statistic = frame[header].dtype.kind == "f" or header.lower().endswith(".distribution")
             if is_statistic and vocabulary.is_misspelt_statistic(header):
-                warnings.append(
-                    _misspelt_statistic(
-                        table,
-                        header,
-                        vocabulary,
-                    )
-                )
+                warnings.append(_misspelt_statistic(table, header, vocabulary))
     return Situations(with_warnings(pd.DataFrame(frame), warnings), vocabulary, table.rows, table.file)
 
 
@@ -175,14 +171,15 @@ def _label(table: Table, header: str) -> Array:
     return table.text(header) if as_typed else table.label(header)
 
 
-def _misspelt_statistic(table: Table, header: str, vocabulary: Vocabulary) -> str:
+def _misspelt_statistic(table: Table, header: str, vocabulary: Vocabulary) -> Notice:
+    """An error in a study with members by formula. The first release took any such column as a label."""
     known = [f"{owner}.{key}" for owner, keys in vocabulary.statistics.items() for key in keys]
     nearest = get_close_matches(header, known, n=1, cutoff=0)[0]
     if vocabulary.has_formulas:
         reason = f"the column {quoted(header)} is no statistic of the study, as {quoted(nearest)} is."
         mend = "Only numbers can differ by row, and a COV is a fraction. If it is a label, take the point out."
         raise InputError(f"{reason} {mend}", file=table.file)
-    return f"The column {quoted(header)} is only a label: it is no statistic of the study, as {quoted(nearest)} is."
+    return notices.LABEL_LIKE_STATISTIC(column=quoted(header), statistic=quoted(nearest))
 
 
 def _kinds(table: Table, headers: Mapping[str, str], vocabulary: Vocabulary) -> dict[str, Array]:
