@@ -98,9 +98,13 @@ class Study(StudyContents):
 
     def replace(self, **changes: Any) -> Self:
         """The copy remembers an earlier reference period, which its loads without a `period` still describe."""
-        changed = super().replace(**changes)
-        changed.__dict__["first_period"] = self.first_period or changed.reference_period
-        return changed
+        return super().replace(**changes).with_first_period(self.first_period)
+
+    def with_first_period(self, years: float | None) -> Self:
+        """A copy that remembers this earlier reference period, if there was one."""
+        copy = self.model_copy()
+        copy.__dict__["first_period"] = years or self.reference_period
+        return copy
 
     @cached_property
     def first_period(self) -> float | None:

@@ -1,12 +1,12 @@
 """The edits of the Study page: kept as they are typed, and made the study whenever they are valid."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 import streamlit as st
 from calibration.dashboard.by_hand import with_typing_marked
-from calibration.dashboard.editor.sheets import Sheets, sheets_of, study_of
+from calibration.dashboard.editor.sheets import Sheets, cited_study, sheets_of, study_of
 from calibration.dashboard.session import state
 from calibration.dashboard.session.whole_edits import whole_edit
 from calibration.dashboard.widgets.display import notice
@@ -20,13 +20,16 @@ Places = dict[tuple[str, ...], Any]
 
 @dataclass
 class Editing:
-    origin: Study
-    """What the sheets were made from. It has the keys of a section that was emptied and then filled again."""
     sheets: Sheets
+    """The draft, which may have errors."""
     study: Study
     """The last valid one."""
     applied: Sheets
     """The sheets that gave it."""
+
+    @classmethod
+    def of(cls, study: Study) -> Self:
+        return cls(sheets_of(study), study, sheets_of(study))
 
     @whole_edit()
     def apply(self) -> InputError | None:
@@ -34,11 +37,10 @@ class Editing:
         if not all(_same(value, self.sheets[key]) for key, value in self.applied.items()):
             state.set_pending_edits(True)
             try:
-                self.study = with_typing_marked(study_of(self.sheets, self.origin), self.origin)
+                self.study = with_typing_marked(study_of(self.sheets), cited_study(self.sheets))
             except InputError as error:
                 return error
-            if self.study.reference_period and not self.origin.first_period:
-                self.origin = self.origin.replace(reference_period=self.study.reference_period)  # To warn of a change.
+            self.sheets["first_period"] = self.study.first_period  # The first that is typed, if the study had none.
             self.applied = {key: self.sheets[key] for key in self.applied}
             state.commit(self.study)
         state.set_pending_edits(False)
@@ -49,7 +51,7 @@ def current() -> Editing:
     """The edits so far, unless another page has changed the study since."""
     study = state.study()
     if "editing" not in st.session_state or st.session_state["editing"].study is not study:
-        st.session_state["editing"] = Editing(study, sheets_of(study), study, sheets_of(study))
+        st.session_state["editing"] = Editing.of(study)
     return st.session_state["editing"]
 
 

@@ -12,6 +12,7 @@ from calibration.dashboard.editor.blank import PLACEHOLDER
 from calibration.dashboard.editor.editing import Editing, Places
 from calibration.dashboard.editor.member_sheet import MemberSheet, fresh_name, template, with_size_named
 from calibration.dashboard.editor.named_tables import edit_named, show_refusals, try_rename
+from calibration.dashboard.editor.new_name import Renaming
 from calibration.dashboard.editor.sheets import Sheets, factor_names, member_names
 from calibration.dashboard.editor.situation_sheet import without_member_label
 from calibration.dashboard.editor.statistic_sheets import SECTIONS, names_of, statistics_sheet
@@ -21,11 +22,10 @@ from calibration.dashboard.widgets.editors import distribution_column
 
 from calibration.codes.rule import Rule
 from calibration.formula.operations import FUNCTIONS
-from calibration.study.editing.renaming import Renaming
 from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, Member
 from calibration.study.sections.statistics import MemberVariable
 from calibration.study.situations.columns import WEIGHT
-from calibration.wording import listed
+from calibration.wording import counted, listed
 
 SIZES = "sizes"
 """Among a member's places, the one for what today's factors make of it."""
@@ -74,7 +74,7 @@ def show_sizes(member: Member, today: pd.DataFrame) -> None:
     if len(found):
         span = " to ".join(dict.fromkeys(f"{size:.5g}" for size in (found.min(), found.max())))
         kind = "warning" if len(least) or len(failing) else "done"
-        notice(f"Today's factors give {member.size} = {span} in {len(found):,} situation(s).", kind)
+        notice(f"Today's factors give {member.size} = {span} in {counted(len(found), 'situation')}.", kind)
     if len(missing):
         notice(
             f"No {member.size} in its range satisfies the checks in situation {_some(missing)}. "

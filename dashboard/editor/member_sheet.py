@@ -6,16 +6,17 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
+from calibration.dashboard.editor.new_name import with_symbol_renamed
 from calibration.dashboard.widgets.rows import number_text
 
 from calibration.errors import InputError, located
-from calibration.formula.parser import NAME
+from calibration.formula.parser import NAME, names_in_text
 from calibration.spelling import quoted
 from calibration.study.files.documents import plain
 from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, Member
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
-_WORD = re.compile(f"{_NUMBER.pattern}|{NAME.pattern}")  # Numbers too, so that the e of 1e-3 is no name.
+FORMULA_KEYS = ("definitions", "design", "limit_state", "price")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,16 +73,12 @@ def template(others: Sequence[MemberSheet], strength: str, taken: Collection[str
 def with_size_named(sheet: MemberSheet, new: str, taken: Collection[str]) -> MemberSheet:
     """The formulas follow, unless either name means something else too. `taken` are the study's own names."""
     old, new = sheet.size.strip(), new.strip()
-    texts = {key: getattr(sheet, key) for key in ("definitions", "design", "limit_state", "price")}
-    in_use = {word.group() for text in texts.values() for word in _WORD.finditer(text)}
+    texts = {key: getattr(sheet, key) for key in FORMULA_KEYS}
+    in_use = {name for text in texts.values() for line in _lines(text) for name in names_in_text(line)}
     others = {*taken, *(line.partition("=")[0].strip() for line in _lines(sheet.definitions))}
     if not NAME.fullmatch(new) or new in in_use or {old, new} & others:
         return replace(sheet, size=new)
-
-    def renamed(word: re.Match[str]) -> str:
-        return new if word.group() == old else word.group()
-
-    followed: dict[str, Any] = {key: _WORD.sub(renamed, text) for key, text in texts.items()}
+    followed: dict[str, Any] = {key: with_symbol_renamed(text, old, new) for key, text in texts.items()}
     return replace(sheet, size=new, **followed)
 
 

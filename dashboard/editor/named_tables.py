@@ -5,12 +5,12 @@ from typing import Any
 
 import streamlit as st
 from calibration.dashboard.editor.editing import Editing
-from calibration.dashboard.editor.renames import carry, renames_between
+from calibration.dashboard.editor.new_name import Renaming
+from calibration.dashboard.editor.renaming import carry, renames_between
 from calibration.dashboard.widgets.display import notice
 from calibration.dashboard.widgets.editors import edit_or_paste
 
 from calibration.errors import InputError
-from calibration.study.editing.renaming import Renaming
 
 
 def edit_named(edits: Editing, section: str, beside: Callable[[], None] | None = None, **columns: Any) -> None:

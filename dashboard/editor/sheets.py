@@ -1,7 +1,16 @@
-"""A study as the tables and texts that the Study page edits, and back."""
+"""The draft: a study as the tables and texts that the Study page edits, valid or not, and the way back to a study.
+
+It needs no study beside it. What the page does not show is there as a file would have it:
+
+- `not_shown`, the other keys, such as the fit's target and the settings of the report;
+- `vary`, each input of the parameter study with the `path` of its key and its `grid`;
+- `cited`, the statistics and the source that the editing began with, to tell which numbers have been typed over;
+- `first_period`, as in `Study`.
+
+A key that begins with _ is the state of a widget, and no part of the draft.
+"""
 
 from collections.abc import Collection, Mapping
-from dataclasses import replace
 from typing import Any
 
 from calibration.dashboard.editor import statistic_sheets
@@ -21,7 +30,7 @@ from calibration.study.files.documents import plain
 from calibration.study.inputs import inputs_named
 from calibration.study.sections.code import TURKSTRA
 from calibration.study.sections.members import LOAD_EFFECT
-from calibration.study.sections.statistics import Statistic
+from calibration.study.sections.statistics import ModelUncertainty, Statistic
 from calibration.study.situations.columns import Vocabulary
 from calibration.study.study import Study
 
@@ -32,6 +41,8 @@ _TABLES = {
     **{name: ("code", name) for name in ("factors", "situations")},
 }
 """Those with numbers, and where a study has each."""
+_SHOWN = {*_GENERAL, *SECTIONS, LOAD_EFFECT, "correlations", "members", "vary"}
+_SHOWN_OF_CODE = {"combinations", "resistance_factors", "factors", "situations", "load_combination"}
 
 
 def sheets_of(study: Study) -> Sheets:
@@ -44,7 +55,29 @@ def sheets_of(study: Study) -> Sheets:
         "members": tuple(member_sheet(number, *named) for number, named in enumerate(study.members.items())),
         **sweep_fields(study.sweep),
         **_code_sheets(study),
+        "not_shown": _not_shown(study),
+        "vary": [{"path": _path(study, key), "grid": plain(grid)} for key, grid in study.vary.items()],
+        "cited": {key: plain(getattr(study, key)) for key in (*SECTIONS, "source")}
+        | {LOAD_EFFECT: study.load_effect and plain(study.load_effect)},
+        "first_period": study.first_period,
     }
+
+
+def _not_shown(study: Study) -> dict[str, Any]:
+    """`sweep` and `fit` are whole here, and the page's fields replace some of their keys."""
+    values = {key: getattr(study, key) for key in study.own_keys - _SHOWN}
+    if study.code:
+        values["code"] = {key: getattr(study.code, key) for key in study.code.own_keys - _SHOWN_OF_CODE}
+    return {key: plain(value) for key, value in values.items() if value is not None}
+
+
+def _path(study: Study, key: str) -> list[str]:
+    """The steps of a key of `[vary]`. A name may hold a dot, and a correlation keeps its pair in the key's order."""
+    path = inputs_named(study, [key])[key].path
+    if ".".join(path) == key:
+        return list(path)
+    section, first, second, rho = path
+    return [section, second, first, rho]
 
 
 def _code_sheets(study: Study) -> Sheets:
@@ -65,15 +98,12 @@ def _code_sheets(study: Study) -> Sheets:
     }
 
 
-def study_of(sheets: Sheets, origin: Study) -> Study:
-    """The edited study. What the sheets do not show stays as it is in `origin`, from which they were made.
-
-    Only the grids of `[vary]` and the fit's targets go with what they name.
-    """
+def study_of(sheets: Sheets) -> Study:
+    """The study that the draft is, or an InputError. A deleted name takes its target and its `[vary]` with it."""
     for name, location in _TABLES.items():
         with located(*location):
             require_read(sheets[name])
-    values: dict[str, Any] = {key: sheets[key] for key in _GENERAL}
+    values: dict[str, Any] = sheets["not_shown"] | {key: sheets[key] for key in _GENERAL}
     for key, kind in SECTIONS.items():
         with located(key):
             values[key] = statistic_sheets.statistics_of(kind, sheets[key])
@@ -85,15 +115,30 @@ def study_of(sheets: Sheets, origin: Study) -> Study:
     with located("members"):
         values["members"] = members_of(sheets["members"])
     with located("sweep"):
-        values["sweep"] = sweep_of(sheets, origin.sweep, values["resistances"])
+        values["sweep"] = sweep_of(sheets, values["resistances"])
     with located("code", "factors"):
         factors = by_name(filled_rows(sheets["factors"]), "factor")
     with located("code"):
-        values["code"] = _code(sheets, origin, factors)
-    fit = _fit(origin, factors, [*values["resistances"], *values["members"]])
-    study = origin.replace(**values, fit=fit, vary=None)
-    vary = {key: grid for key, grid in origin.vary.items() if _has_input(study, key)}
-    return study.replace(vary=vary) if vary else study
+        values["code"] = _code(sheets, factors)
+    values["fit"] = _fit(sheets, factors, [*values["resistances"], *values["members"]])
+    study = Study(**{key: value for key, value in values.items() if value is not None})
+    vary = {key: grid for key, grid in grids_of(sheets).items() if _has_input(study, key)}
+    return (study.replace(vary=vary) if vary else study).with_first_period(sheets["first_period"])
+
+
+def grids_of(sheets: Sheets) -> dict[str, Any]:
+    """`[vary]`, with the inputs that have been deleted since."""
+    return {".".join(varied["path"]): varied["grid"] for varied in sheets["vary"]}
+
+
+def cited_study(sheets: Sheets) -> Study:
+    """An unchecked study of nothing but the statistics and the source that the editing began with."""
+    cited = sheets["cited"]
+    sections: dict[str, Any] = {
+        key: {name: kind(**values) for name, values in cited[key].items()} for key, kind in SECTIONS.items()
+    }
+    effect = cited[LOAD_EFFECT] and ModelUncertainty(**cited[LOAD_EFFECT])
+    return Study.model_construct(source=cited["source"], load_effect=effect, **sections)
 
 
 def _has_input(study: Study, key: str) -> bool:
@@ -112,16 +157,17 @@ def factor_names(sheets: Sheets) -> list[str]:
     return [row["factor"] for row in filled_rows(sheets["factors"]) if "factor" in row]
 
 
-def vocabulary_of(sheets: Sheets, origin: Study) -> Vocabulary:
+def vocabulary_of(sheets: Sheets) -> Vocabulary:
     """The names as they are typed. A formula is often invalid just for want of the column that is about to come."""
     statistics: dict[str, tuple[str, ...]] = {}
     for key, kind in SECTIONS.items():
         statistics |= statistic_sheets.numeric_keys_of(kind, sheets[key])
     if filled_rows(sheets[LOAD_EFFECT]):
         statistics[LOAD_EFFECT] = Statistic.numeric_keys
-    return replace(
-        origin.vocabulary,
-        **{key: tuple(names_of(sheets[key])) for key in SECTIONS},
+    return Vocabulary(
+        resistances=tuple(names_of(sheets["resistances"])),
+        variables=tuple(names_of(sheets["variables"])),
+        loads=tuple(names_of(sheets["loads"])),
         members=tuple(member_names(sheets)),
         permanent_loads=tuple(names_of(sheets["loads"][sheets["loads"]["kind"].isin(["permanent"])])),
         statistics=statistics,
@@ -129,7 +175,7 @@ def vocabulary_of(sheets: Sheets, origin: Study) -> Vocabulary:
     )
 
 
-def _code(sheets: Sheets, origin: Study, factors: Mapping[str, Any]) -> dict[str, Any] | None:
+def _code(sheets: Sheets, factors: Mapping[str, Any]) -> dict[str, Any] | None:
     with located("resistance_factors"):
         phis = by_name(filled_rows(sheets["resistance_factors"]), "resistance")
     with located("situations"):
@@ -142,18 +188,22 @@ def _code(sheets: Sheets, origin: Study, factors: Mapping[str, Any]) -> dict[str
         "load_combination": None if sheets["load_combination"] == TURKSTRA else sheets["load_combination"],
     }
     given = {key: value for key, value in shown.items() if value is not None and len(value)}
-    not_shown = origin.code.model_fields_set - set(shown) if origin.code else ()
-    return given | {key: getattr(origin.code, key) for key in not_shown} if given else None
+    return given | sheets["not_shown"].get("code", {}) if given else None
 
 
-def _fit(origin: Study, factors: Mapping[str, Any], kinds: Collection[str]) -> dict[str, Any] | None:
+def _fit(sheets: Sheets, factors: Mapping[str, Any], kinds: Collection[str]) -> dict[str, Any] | None:
     with located("code", "factors", "free"):
         free = [name for name, row in factors.items() if yes_or_no(row.get("free", NO)) == YES]
     bounds = {name: [factors[name][end] for end in ("lower", "upper") if end in factors[name]] for name in free}
-    if halves := [name for name, ends in bounds.items() if len(ends) == 1]:
-        raise InputError("give both `lower` and `upper`, or neither.", "code", "factors", halves[0])
-    values: dict[str, Any] = plain(origin.fit) if origin.fit else {"target_beta": "current"}
-    if isinstance(targets := values.get("target_beta"), dict):
-        values["target_beta"] = {name: beta for name, beta in targets.items() if name in kinds} or targets
-    free = values["free"] if set(free) == set(values.get("free", [""])) else free
-    return values | {"free": free, "bounds": {name: ends for name, ends in bounds.items() if ends}} if free else None
+    for name, ends in bounds.items():
+        if len(ends) == 1:
+            raise InputError("give both `lower` and `upper`, or neither.", "code", "factors", name)
+    if not free:
+        return None
+    fit = dict(sheets["not_shown"].get("fit", {"target_beta": "current"}))
+    targets = fit.get("target_beta")
+    if isinstance(targets, dict):
+        fit["target_beta"] = {name: beta for name, beta in targets.items() if name in kinds} or targets
+    if set(free) != set(fit.get("free", ())):  # Otherwise they keep their order.
+        fit["free"] = free
+    return fit | {"bounds": {name: ends for name, ends in bounds.items() if ends}}

@@ -21,7 +21,7 @@ MEANINGS = ("code", "situations", "meanings")
 
 
 def show(editing: Editing) -> Places:
-    sheets, names = editing.sheets, vocabulary_of(editing.sheets, editing.origin)
+    sheets, names = editing.sheets, vocabulary_of(editing.sheets)
     st.subheader("Design situations", anchor=False)
     title = KIND if names.members and names.resistances else MEMBER if names.members else RESISTANCE
     explain(

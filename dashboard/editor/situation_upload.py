@@ -17,6 +17,7 @@ from calibration.study.situations.columns import WEIGHT, Constant, Vocabulary, w
 from calibration.study.situations.table import header_words, situations_of, template
 from calibration.tables.table import Table
 from calibration.tables.table_files import parse_table
+from calibration.wording import counted
 
 _LAST = "_situations_upload"
 
@@ -79,7 +80,8 @@ def _show_outcome(sheets: Sheets, names: Vocabulary, upload: _Upload) -> None:
     if upload.table is None:
         return
     if not upload.error:
-        notice(f"{len(upload.table):,} situation(s) were read from {upload.table.file}.", "done")
+        verb = "was" if len(upload.table) == 1 else "were"
+        notice(f"{counted(len(upload.table), 'situation')} {verb} read from {upload.table.file}.", "done")
         notices(upload.warnings)
     with st.expander("Match its columns to the study's names", expanded=bool(upload.error)):
         explain("Any other column keeps its name. The first rows are:")

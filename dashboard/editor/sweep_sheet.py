@@ -1,5 +1,6 @@
 """`[sweep]` as the fields that the Study page edits, and back."""
 
+import copy
 import re
 import tomllib
 from collections.abc import Collection, Mapping
@@ -27,8 +28,8 @@ def sweep_fields(section: Sweep | None) -> dict[str, Any]:
     }
 
 
-def sweep_of(fields: Mapping[str, Any], origin: Sweep | None, resistances: Collection[str]) -> dict[str, Any] | None:
-    values = plain(origin) if origin else {}
+def sweep_of(fields: Mapping[str, Any], resistances: Collection[str]) -> dict[str, Any] | None:
+    values = copy.deepcopy(fields["not_shown"].get("sweep", {}))
     for key in GRIDS:
         with located(key):
             values[key] = _grid(fields[key])

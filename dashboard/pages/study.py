@@ -10,7 +10,7 @@ from calibration.dashboard.editor import editing, library_picker, member_editor,
 from calibration.dashboard.editor.blank import blank_study
 from calibration.dashboard.editor.editing import Editing, Places, show_error
 from calibration.dashboard.editor.named_tables import edit_named
-from calibration.dashboard.editor.sheets import Sheets
+from calibration.dashboard.editor.sheets import Sheets, cited_study, grids_of
 from calibration.dashboard.editor.situation_sheet import with_loads
 from calibration.dashboard.editor.statistic_sheets import SECTIONS, VALUE, names_of, parts_of
 from calibration.dashboard.editor.sweep_sheet import GRIDS
@@ -48,12 +48,12 @@ def show() -> None:
     places |= {("correlations",): _correlations(sheets), **_code(edits), **situation_editor.show(edits)}
     places["sweep",] = _grid(sheets)
 
-    if error := edits.apply():
+    error = edits.apply()
+    if error:
         show_error(error, places)
         with top:
-            where = (
-                f", at {'.'.join(step for step in error.location if isinstance(step, str))}" if error.location else ""
-            )
+            key = ".".join(step for step in error.location if isinstance(step, str))
+            where = f", at {key}" if key else ""
             notice(f"An edit below has an error{where}. It is kept here; the other pages use the last valid study.")
             st.button("Discard the edits since then", on_click=state.start_with, args=[edits.study])
         return
@@ -62,7 +62,8 @@ def show() -> None:
     with top, guarded():
         data = state.remembered("file", edits.study, lambda: study_bytes(edits.study))
         st.download_button("Download the study", data, "study.toml", on_click="ignore", type="primary")
-        if dropped := [key for key in edits.origin.vary if key not in edits.study.vary]:
+        dropped = [key for key in grids_of(sheets) if key not in edits.study.vary]
+        if dropped:
             notice(f"The parameter study has lost {', '.join(dropped)}: the study has no such input any more.")
     library_picker.cite(edits.study, places)
     _tell_of_marks(edits, places)
@@ -76,8 +77,9 @@ def show() -> None:
 
 def _tell_of_marks(edits: Editing, places: Places) -> None:
     """The tables keep the cells as they were typed, so they do not show what was added to a source."""
+    cited = cited_study(edits.sheets)
     for section in (*SECTIONS, LOAD_EFFECT):
-        known = {name for name, one in statistics_in(edits.origin, section) if one.source.startswith(BY_HAND)}
+        known = {name for name, one in statistics_in(cited, section) if one.source.startswith(BY_HAND)}
         with places[section,]:
             notices(
                 f"{name} has new statistics. Until you type their source, this one is saved: {one.source}"

@@ -172,6 +172,20 @@ def test_a_member_is_written_and_assessed(user):
     assert not user.errors
 
 
+def test_a_load_is_renamed_while_another_cell_has_an_error(user):
+    user.go("1 Study")
+    user.edit_cell("resistances", 0, 3, "18")
+    user.edit_cell("loads", 1, 0, "D")
+    assert any("L keeps its name" in error for error in user.errors)
+    user.edit_cell("loads", 1, 0, "Q")
+    user.edit_cell("resistances", 0, 3, "0.18")
+    assert not user.errors
+    study = tomllib.loads(user.download("Download the study").decode())
+    assert list(study["loads"]) == ["D", "Q"] and "Q" in study["code"]["situations"][0]
+    assert study["code"]["combinations"][-1].endswith("Q") and study["loads"]["Q"]["kind"] == "variable"
+    assert study["resistances"]["flexure"]["source"].startswith("Set by hand. It had bias")
+
+
 def test_evidence_goes_into_the_study(user, tmp_path):
     (file := tmp_path / "시험.csv").write_bytes(
         "Tests\nname;measured;predicted\n보;1,0;1\n보;1,1;1\n보;1,2;1\n".encode("cp949")

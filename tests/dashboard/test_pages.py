@@ -57,4 +57,4 @@ def test_every_page_answers_in_words(studies, name, page, caplog):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_tables_of_the_study_page_lose_nothing(studies, name):
-    assert fingerprint(study_of(sheets_of(studies[name]), studies[name])) == fingerprint(studies[name])
+    assert fingerprint(study_of(sheets_of(studies[name]))) == fingerprint(studies[name])

@@ -1,11 +1,13 @@
 """A study as the Study page's tables and texts, and back."""
 
+import json
 import tomllib
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from calibration.dashboard.editor.member_sheet import template, with_size_named
+from calibration.dashboard.editor.plain_draft import plain_draft, sheets_from
 from calibration.dashboard.editor.sheets import sheets_of, study_of
 from calibration.dashboard.editor.situation_sheet import KIND
 from calibration.dashboard.editor.statistic_sheets import SECTIONS, columns_of, parts_of
@@ -32,7 +34,9 @@ def test_every_study_comes_back_whole(path):
         study = cal.read_study(path)
     except cal.InputError as error:
         pytest.skip(f"no study that can be opened: {error.reason}")
-    assert fingerprint(study_of(sheets_of(study), study)) == fingerprint(study)
+    stored = json.dumps(plain_draft(sheets_of(study)), allow_nan=False)
+    for sheets in (sheets_of(study), sheets_from(json.loads(stored))):
+        assert fingerprint(study_of(sheets)) == fingerprint(study)
 
 
 @pytest.mark.parametrize("section", SECTIONS.values())
@@ -54,7 +58,7 @@ def test_a_key_that_a_type_gains_is_shown_or_kept(beam):
 
     assert columns_of(Seasonal)["months"] is float
     study = Wider(**plain(beam) | {"code": plain(beam.code) | {"annex": "B"}})
-    assert study_of(sheets_of(study), study).code.annex == "B"
+    assert sheets_of(study)["not_shown"]["code"] == {"annex": "B"}
 
 
 def test_one_column_holds_members_and_resistances(beam, bridge):
@@ -62,26 +66,27 @@ def test_one_column_holds_members_and_resistances(beam, bridge):
     mixed = beam.replace(resistances=bridge.resistances, code=beam.code.replace(resistance_factors=factors))
     sheets = sheets_of(mixed)
     sheets["situations"].loc[1, KIND] = "flexure"
-    edited = study_of(sheets, mixed)
+    edited = study_of(sheets)
     assert edited.situations.frame.loc[:1, ["member", "resistance"]].to_dict("list") == {
         "member": ["beam", ""],
         "resistance": ["", "flexure"],
     }
-    assert fingerprint(study_of(sheets_of(edited), edited)) == fingerprint(edited)
+    assert fingerprint(study_of(sheets_of(edited))) == fingerprint(edited)
 
 
 def test_definitions_are_read_as_a_file_has_them(beam):
     lines = 'k = 1.7\nn = "2"\ncapacity = "As*fy*(h - cover - As*fy/(k*fc*b))"'
     sheets = sheets_of(beam)
     sheets["members"] = (replace(sheets["members"][0], definitions=lines),)
-    edited = study_of(sheets, beam)
+    edited = study_of(sheets)
     assert edited.members["beam"].definitions == tomllib.loads(lines)
-    assert study_of(sheets_of(edited), edited).members == edited.members
+    assert study_of(sheets_of(edited)).members == edited.members
 
 
 def test_formulas_follow_a_renamed_size_unless_the_name_is_anothers():
     tie = replace(template([], "fy", []), size="e", definitions="capacity = 1e-3*e*fy + 2e + e_0", price="e")
     renamed = with_size_named(tie, "t", ["fy"])
     assert (renamed.definitions, renamed.price) == ("capacity = 1e-3*t*fy + 2t + e_0", "t")
+    assert with_size_named(replace(tie, size="A", definitions="", price="2A+3"), "e", []).price == "2*e+3"
     for clash in ("fy", "capacity", "e_0x y"):
         assert with_size_named(with_size_named(tie, clash, ["fy"]), "t", ["fy"]) == replace(tie, size="t")

@@ -1,5 +1,6 @@
 """Pasted cells, renames, the blank study, uploads of situations, and wind speeds."""
 
+import json
 import re
 
 import numpy as np
@@ -8,7 +9,9 @@ import pytest
 from calibration.dashboard import server
 from calibration.dashboard.editor.blank import blank_study
 from calibration.dashboard.editor.editing import Editing
-from calibration.dashboard.editor.renames import carry, renames_between
+from calibration.dashboard.editor.new_name import NAMED_SECTIONS, Renaming
+from calibration.dashboard.editor.plain_draft import plain_draft, sheets_from
+from calibration.dashboard.editor.renaming import carry, renames_between
 from calibration.dashboard.editor.sheets import sheets_of, study_of
 from calibration.dashboard.widgets.cells import as_text, read_block, read_cells, require_read
 from calibration.dashboard.widgets.editors import distribution_column
@@ -19,7 +22,6 @@ from calibration.evidence import findings
 from calibration.evidence.records.speeds import looks_like_speed
 from calibration.export.bundle import Bundle
 from calibration.export.formats import render
-from calibration.study.editing.renaming import SECTIONS, Renaming, rename
 from calibration.study.files.documents import fingerprint, plain
 from calibration.study.situations.columns import Constant
 from calibration.study.situations.table import header_words, situations_of, template
@@ -34,8 +36,14 @@ def typed_into(table, **cells):
     return read_cells(shown.assign(**cells), table, shown, COLUMNS)
 
 
-def editing(study):
-    return Editing(study, sheets_of(study), study, sheets_of(study))
+def rename(study, section, old, new):
+    edits = Editing.of(study)
+    carry(edits, Renaming(section, old, new))
+    return study_of(edits.sheets)
+
+
+def betas(study):
+    return list(cal.assess(study, method="form").situations["beta"])
 
 
 def click(app, label):
@@ -80,7 +88,7 @@ def test_a_block_is_read_by_its_header(bridge):
     sheets = sheets_of(bridge)
     text = "COV\tName\tDistribution\tBias\tKind\r\n10%\tD\tNormal\t1,05\tdead\r\n0,3\tL\tFréchet\t0,5\tlive\r\n"
     sheets["loads"], _ = read_block(text, sheets["loads"], COLUMNS)
-    loads = study_of(sheets, bridge).loads
+    loads = study_of(sheets).loads
     assert (loads["D"].cov, loads["D"].bias, loads["L"].bias, loads["L"].distribution) == (0.1, 1.05, 0.5, "frechet")
     for header in ("biass", "cov %"):
         with pytest.raises(cal.InputError, match="unknown column"):
@@ -89,16 +97,15 @@ def test_a_block_is_read_by_its_header(bridge):
     assert list(read["combination"]) == ["max(D, L)", "1.4D", "1.2D + 1.6L"]
 
 
-def test_each_kind_of_rename_is_the_same_on_the_page_and_can_be_undone(beam, bridge):
+def test_each_kind_of_rename_keeps_beta_and_can_be_undone(beam, bridge):
     sweep = bridge.sweep.replace(loads=["D", "L"], resistances=["flexure"], chosen={"resistance": "flexure"})
     swept = bridge.replace(sweep=sweep)
     assert rename(swept, "resistances", "flexure", "shear").sweep.chosen.resistance == "shear"
     for study in (beam, swept):
-        for section, old in [(key, old) for key in SECTIONS for old in list(getattr(study, key))[:1]]:
-            renamed, edits = rename(study, section, old, "하중"), editing(study)
-            carry(edits, Renaming(section, old, "하중"))
+        for section, old in [(key, old) for key in NAMED_SECTIONS for old in list(getattr(study, key))[:1]]:
+            renamed = rename(study, section, old, "하중")
             assert "하중" in getattr(renamed, section) and old not in getattr(renamed, section)
-            assert fingerprint(study_of(edits.sheets, edits.origin)) == fingerprint(renamed)
+            assert betas(renamed) == pytest.approx(betas(study), rel=1e-9)
             assert fingerprint(rename(renamed, section, "하중", old)) == fingerprint(study)
 
 
@@ -112,22 +119,59 @@ def test_a_rename_goes_by_whole_names(beam):
 
 @pytest.mark.parametrize("new", ["G", "h", "As", "capacity", "pi", "Weight", "two words", ""])
 def test_a_name_that_means_something_else_is_refused(beam, new):
-    with pytest.raises(cal.InputError):
-        rename(beam, "variables", "fy", new)
-    edits = editing(beam)
+    edits = Editing.of(beam)
     with pytest.raises(cal.InputError):
         carry(edits, Renaming("variables", "fy", new))
-    assert fingerprint(study_of(edits.sheets, edits.origin)) == fingerprint(beam)
+    assert fingerprint(study_of(edits.sheets)) == fingerprint(beam)
 
 
 def test_mending_a_name_that_was_taken_leaves_its_first_owner_alone(beam):
-    edits = editing(beam)
+    edits = Editing.of(beam)
     variables = edits.sheets["variables"]
     edits.sheets["variables"] = pd.concat([variables, variables[:1].assign(name="G")], ignore_index=True)
     carry(edits, Renaming("variables", "G", "width"))
-    edited = study_of(edits.sheets, edits.origin)
+    edited = study_of(edits.sheets)
     assert "width" in edited.variables and edited.code.combinations == beam.code.combinations
     assert edited.situations == beam.situations
+
+
+def test_a_name_that_gives_a_label_or_a_correlation_another_meaning_is_refused(bridge):
+    frame = bridge.situations.frame.assign(**{"steel.cov": 0.3})
+    with pytest.raises(cal.InputError, match=r'label "steel\.cov" would get a meaning'):
+        rename(bridge.replace(code=bridge.code.replace(situations=frame)), "resistances", "flexure", "steel")
+    edits = Editing.of(bridge.replace(resistances=bridge.resistances | {"L": bridge.resistances["flexure"]}))
+    edits.sheets["correlations"].loc[0] = ["D", "L", 0.2]
+    with pytest.raises(cal.InputError, match="is a resistance and a load"):
+        carry(edits, Renaming("loads", "L", "Q"))
+
+
+def test_a_deleted_names_target_and_grid_do_not_pass_to_its_next_owner(bridge):
+    study = bridge.replace(
+        resistances=bridge.resistances | {"shear": bridge.resistances["flexure"]},
+        fit=bridge.fit.replace(target_beta={"flexure": 3.5, "shear": 4.2}),
+        vary={"resistances.flexure.cov": [0.1], "resistances.shear.cov": [0.2], "resistances.shear.bias": [1.3]},
+    )
+    edits = Editing.of(study)
+    edits.sheets["resistances"] = edits.sheets["resistances"].query("name != 'shear'")
+    edits = Editing(edits.sheets, study_of(edits.sheets), dict(edits.sheets))
+    carry(edits, Renaming("resistances", "flexure", "shear"))
+    renamed = study_of(edits.sheets)
+    assert (renamed.fit.target_beta, renamed.vary) == ({"shear": 3.5}, {"resistances.shear.cov": (0.1,)})
+
+
+def test_a_draft_with_errors_goes_through_json_and_is_renamed_and_mended(beam):
+    edits = Editing.of(beam)
+    loads = edits.sheets["loads"]
+    edits.sheets["loads"] = typed_into(loads, bias="5 kN")
+    edits.sheets["_loads"] = object()
+    stored = sheets_from(json.loads(json.dumps(plain_draft(edits.sheets), allow_nan=False)))
+    with pytest.raises(cal.InputError, match='row 1, column "bias": "5 kN" is not a number'):
+        study_of(stored)
+    edits.sheets = stored
+    carry(edits, Renaming("members", "beam", "girder"))
+    mended = study_of(edits.sheets | {"loads": loads})
+    assert mended.fit.target_beta == {"girder": 3.8} and mended.vary["fit.target_beta.girder"] == (3.5,)
+    assert fingerprint(rename(mended, "members", "girder", "beam")) == fingerprint(beam)
 
 
 def test_rows_pasted_over_others_are_no_rename(bridge):

@@ -83,7 +83,7 @@ def test_overrides_are_all_that_is_saved_and_are_cited(name, level, spread, shap
     assert saved["resistances"]["R"] == {"from": name, **own}
     assert fingerprint(cal.Study(**saved)) == fingerprint(first)
     assert fingerprint(cal.Study(**plain(first, defaults=True))) == fingerprint(first)
-    assert plain(study_of(sheets_of(first), first))["resistances"] == saved["resistances"]
+    assert plain(study_of(sheets_of(first)))["resistances"] == saved["resistances"]
     source = statistics_table(first)["source"][0]
     assert ("changed" in source) == bool(own) and all(key in source for key in own)
 
@@ -171,7 +171,7 @@ def test_the_dashboard_takes_entries_and_keeps_them_through_edits():
         sheets[section] = with_entry(sheets[section], section, name, part, known[entry])
     sheets["loads"].loc[0, "cov"] = 0.07
     sheets["loads"].loc[0, "distribution"] = pd.NA
-    edited = study_of(sheets, first)
+    edited = study_of(sheets)
     saved = plain(edited)
     assert saved["resistances"]["R"] == {"from": "yield", "model": {"from": "theta"}}
     assert saved["variables"]["f"] == {"from": "yield", "nominal": 300}
