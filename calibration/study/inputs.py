@@ -38,7 +38,8 @@ def inputs_named(study: StudyContents, keys: Iterable[str]) -> dict[str, Input]:
     known = all_inputs(study)
     found: dict[str, Input] = {}
     for key in keys:
-        if not (one := known.get(key) or _correlation_named(study, key)):
+        one = known.get(key) or _correlation_named(study, key)
+        if not one:
             raise unknown("input", key, known)
         if one in found.values():
             raise InputError("this input is named twice; keep one.", key)
@@ -55,7 +56,8 @@ def _inputs(study: StudyContents) -> Iterator[Input]:
     for name, member in study.members.items():
         for symbol, value in member.definitions.items():
             yield Input(("members", name, "definitions", symbol), value, takes_formulas=True)
-    if code := study.code:
+    code = study.code
+    if code:
         yield from (Input(("code", "factors", name), value) for name, value in code.factors.items())
         for name, text in code.resistance_factors.items():
             yield Input(("code", "resistance_factors", name), text, takes_formulas=True)

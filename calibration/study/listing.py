@@ -36,7 +36,8 @@ def statistics_table(study: Study) -> pd.DataFrame:
 
 def _after_the_cut(statistic: Statistic) -> dict[str, float]:
     """A study gives the moments of a truncated variable from before the cut."""
-    if not isinstance(cut := statistic.built(), Truncated):
+    cut = statistic.built()
+    if not isinstance(cut, Truncated):
         return {}
     mean, std = float(cut.mean), float(cut.std)
     if isinstance(statistic, MemberVariable) and not statistic.is_relative:

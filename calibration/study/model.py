@@ -15,15 +15,21 @@ Responses = Callable[[Mapping[str, Any]], dict[str, Array]]
 
 
 class Model(RandomInputs):
-    """One `response`, or several `responses` by name; neither if an outside program computes them.
+    """Random variables and the responses whose scatter is wanted. The arguments are the keys of a model file.
 
-    From Python `response` may be a function of the variables that returns a number or a dict of numbers.
+    Parameters
+    ----------
+    response : str or function, optional
+        A formula, or a function of the variables that returns a number or a dict of numbers.
+    responses : dict
+        Several formulas by name, in place of `response`. Give neither if an outside program computes them.
+    variables, definitions, correlations, takes_arrays, title, source
+        As for `Problem`.
     """
 
     response: Formula | None = None
     responses: dict[str, str] = Field(default_factory=dict, max_length=limits.VARIABLES)
     takes_arrays: bool | None = None
-    """True lets a Python function get whole arrays of points. Otherwise it is called point by point."""
 
     @model_validator(mode="after")
     def _check_responses(self) -> Self:

@@ -12,11 +12,26 @@ from calibration.study.sections.variables import Formula, RandomInputs
 
 
 class Problem(RandomInputs):
-    """Failure is `limit_state` ≤ 0. From Python it may be a function with the variables as its arguments."""
+    """Random variables and a limit state. The arguments are the keys of a problem file.
+
+    Parameters
+    ----------
+    limit_state : str or function
+        Failure is `limit_state` ≤ 0. A function takes the variables as its arguments.
+    variables : dict
+        By name, each with its `distribution`, its `mean`, and its `std` or `cov`.
+    definitions : dict
+        Named numbers and formulas that the limit state may use.
+    correlations : list of dict
+        Each with a pair of names in `between`, and `rho`.
+    takes_arrays : bool, optional
+        True lets a function get whole arrays of points. Otherwise it is called point by point.
+    title, source : str
+        Its name, and where its numbers come from.
+    """
 
     limit_state: Formula
     takes_arrays: bool | None = None
-    """True lets a Python function get whole arrays of points. Otherwise it is called point by point."""
 
     @model_validator(mode="after")
     def _check_limit_state(self) -> Self:

@@ -73,7 +73,8 @@ def with_entry(sheet: pd.DataFrame, section: str, name: str, part: str, entry: E
 def study_with_entry(study: Study, section: str, name: str, entry: Entry, model: Entry | None = None) -> Study:
     """Its companion stays, and so does its model uncertainty unless another is given."""
     items: Mapping[str, Statistic] = getattr(study, section)
-    parts = {part: value for part in parts_of(SECTIONS[section]) if (value := getattr(items[name], part))}
+    present = {part: getattr(items[name], part) for part in parts_of(SECTIONS[section])}
+    parts = {part: statistic for part, statistic in present.items() if statistic}
     if model:
         parts["model"] = statistic_of(model)
     return study.replace(**{section: {**items, name: {"from": entry.name, **parts}}})
@@ -87,7 +88,8 @@ def _for_sheet(sheets: Sheets, section: str) -> None:
         left, right = st.columns(2)
         names = names_of(sheets[section])
         name = left.selectbox("For", names, None, placeholder="Choose, or type another name", accept_new_options=True)
-        if parts := parts_of(SECTIONS[section]):
+        parts = parts_of(SECTIONS[section])
+        if parts:
             part = right.radio("As its", [VALUE, *parts], horizontal=True)
     entry = _choose(suited(section, part))
     if entry and section == "variables":

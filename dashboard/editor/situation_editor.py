@@ -42,7 +42,8 @@ def show(editing: Editing) -> Places:
         with st.popover("Remove a column"):
             _remove_column(sheets, names)
     with st.container():
-        if refusal := st.session_state.pop("situations_refusal", None):
+        refusal = st.session_state.pop("situations_refusal", None)
+        if refusal:
             notice(refusal, "error")
     situation_upload.show(sheets, replace(names, inputs=editing.study.vocabulary.inputs))
     return places
@@ -72,7 +73,8 @@ def _change(sheets: Sheets, edit: Callable[[pd.DataFrame], pd.DataFrame]) -> Non
 
 def _add_column(sheets: Sheets, names: Vocabulary) -> None:
     def add_known() -> None:
-        if name := st.session_state["known_column"]:
+        name = st.session_state["known_column"]
+        if name:
             _change(sheets, lambda sheet: with_column(sheet, name))
             st.session_state["known_column"] = None
 

@@ -38,7 +38,8 @@ def show(sheets: Sheets, names: Vocabulary) -> None:
     wanted = header_words(bool(names.members))
 
     def take_upload() -> None:
-        if file := st.session_state["upload_situations"]:
+        file = st.session_state["upload_situations"]
+        if file:
             _receive(sheets, names, lambda: parse_table(file.getvalue(), file.name, wanted))
 
     label = "Or upload them, in place of the table above"
@@ -49,7 +50,8 @@ def show(sheets: Sheets, names: Vocabulary) -> None:
         empty = Bundle({"situations": template(names)})
         download("Template (Excel)", empty, "situations.xlsx")
         download("Template (CSV)", empty, "situations.csv")
-    if upload := sheets.get(_LAST):
+    upload = sheets.get(_LAST)
+    if upload:
         with outcome:
             _show_outcome(sheets, names, upload)
 

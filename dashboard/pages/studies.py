@@ -167,7 +167,8 @@ def _changed_uploads(first: Place, second: Place) -> None:
         one, other = state.store().get(*first).files, state.store().get(*second).files
         return [name for name in dict.fromkeys([*one, *other]) if one.get(name) != other.get(name)]
 
-    if names := state.remembered("changed uploads", (first, second), differing):
+    names = state.remembered("changed uploads", (first, second), differing)
+    if names:
         say("Uploads that differ: @.", ", ".join(names))
 
 

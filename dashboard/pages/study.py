@@ -108,14 +108,16 @@ def _try_the_code(study: Study, places: Places) -> None:
 
 def _open() -> None:
     def take_example() -> None:
-        if name := st.session_state["example"]:
+        name = st.session_state["example"]
+        if name:
             state.start_with(read_study(name), listed=False)
             st.session_state["example"] = None
 
     def take_upload() -> None:
         files = {file.name: file.getvalue() for file in st.session_state["upload_study"]}
         try:
-            if names := [name for name in files if name.lower().endswith(".toml")]:
+            names = [name for name in files if name.lower().endswith(".toml")]
+            if names:
                 state.start_with(uploaded_study(files[names[-1]], names[-1], files))
             elif files:
                 raise InputError("Add the study's .toml file. A table alone is uploaded under Design situations.")
@@ -131,7 +133,8 @@ def _open() -> None:
     right.file_uploader(
         label, ["toml", "csv", "xlsx"], accept_multiple_files=True, key="upload_study", on_change=take_upload
     )
-    if error := st.session_state.pop("upload_study_error", None):
+    error = st.session_state.pop("upload_study_error", None)
+    if error:
         with right:
             notice(error, "error")
 

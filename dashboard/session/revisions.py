@@ -106,7 +106,8 @@ def copy(study_id: str) -> None:
 def delete(study_id: str) -> None:
     """If it is the study on the screen, the server's first study takes its place."""
     state.store().delete(study_id)
-    if (revision := state.keeper().revision) and revision.study_id == study_id:
+    revision = state.keeper().revision
+    if revision and revision.study_id == study_id:
         for key in ("study", "keeper", "choices"):
             st.session_state.pop(key, None)
         state.discard_pending_edits()

@@ -74,7 +74,8 @@ def _gated_state() -> _GatedState | None:
 @contextmanager
 def whole_edit() -> Iterator[None]:
     """For an edit that a page makes as it runs. Nothing may be drawn within it."""
-    with state.gate.editing() if (state := _gated_state()) else nullcontext():
+    state = _gated_state()
+    with state.gate.editing() if state else nullcontext():
         yield
 
 

@@ -119,7 +119,8 @@ def _with_entries(document: dict[str, Any], study: Study, key: str, finding: Fin
         entries = {"kind": "variable", **entries}
         if study.sweep and not study.sweep.loads:  # A third load must not unsettle which two are swept.
             document["sweep"]["loads"] = list(study.swept_loads)
-    if isinstance(owner := place.owner(study), MemberVariable) and not owner.is_relative:
+    owner = place.owner(study)
+    if isinstance(owner, MemberVariable) and not owner.is_relative:
         entries = {"nominal": float(owner.nominal_value), **entries}
     if isinstance(owner, Load) and owner.entry and not place.part:  # Its kind may have come with `from`, which goes.
         entries = {"kind": owner.kind, **entries}

@@ -30,7 +30,7 @@ class Finding:
 
     def numbers(self) -> dict[str, float]:
         """Those that it has, by their keys."""
-        given = {key: float(value) for key in _NUMBERS if (value := getattr(self, key)) is not None}
+        given = {key: float(getattr(self, key)) for key in _NUMBERS if getattr(self, key) is not None}
         return {key: value for key, value in given.items() if value or key != "zero_share"}
 
     def rounded(self) -> Self:

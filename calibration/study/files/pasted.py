@@ -48,7 +48,8 @@ def _plain(found: re.Match[str]) -> str:
 
 def unquoted(value: Any) -> Any:
     """The number that a text such as "0.12", "0,12" or "12 %" spells. Anything else comes back as it is."""
-    if not isinstance(value, str) or not (found := readings(value)):
+    found = readings(value) if isinstance(value, str) else {}
+    if not found:
         return value
     if "," in value and len(set(found.values())) > 1:
         mend = f"write {found['.']:.15g} or {found[',']:.15g}"

@@ -19,7 +19,17 @@ StudyLike = Study | PathLike
 
 
 def read_study(source: PathLike) -> Study:
-    """A study from its path, or by the name of a shipped example."""
+    """Read a study file and check it.
+
+    Parameters
+    ----------
+    source : path or str
+        A TOML file, or the name of a shipped example. A table of situations that it names is read from beside it.
+
+    Returns
+    -------
+    Study
+    """
     path = find(source)
     with located(file=str(source)):
         return study_beside(read_bytes(path, limits.TOML_BYTES), path)
@@ -34,7 +44,8 @@ def uploaded_study(data: bytes, name: str, tables: Mapping[str, bytes]) -> Study
     """A study from a browser. Its situations are in it or among `tables`; no file of this machine is opened."""
 
     def uploaded(path: str) -> bytes:
-        if (table := PureWindowsPath(path).name) not in tables:
+        table = PureWindowsPath(path).name
+        if table not in tables:
             raise InputError(f"upload the table {quoted(table)} together with the study.", "code", "situations")
         return tables[table]
 
@@ -45,7 +56,8 @@ def uploaded_study(data: bytes, name: str, tables: Mapping[str, bytes]) -> Study
 def _study(data: bytes, fetch: Callable[[str], bytes]) -> Study:
     values: dict[str, Any] = parse_toml(data)
     code = values.get("code")
-    if isinstance(code, dict) and isinstance(name := code.get("situations"), str):
+    if isinstance(code, dict) and isinstance(code.get("situations"), str):
+        name = code["situations"]
         code["situations"] = parse_table(fetch(name), name, header_words(bool(values.get("members"))))
     return Study(**values)
 
@@ -65,5 +77,12 @@ def study_bytes(study: Study) -> bytes:
 
 
 def write_study(study: Study, path: PathLike) -> None:
-    """Save the study, with its situations, as one file."""
+    """Save a study, with its situations, as one file.
+
+    Parameters
+    ----------
+    study : Study
+    path : path
+        The TOML file. One that exists is replaced.
+    """
     write_bytes(path, study_bytes(study))

@@ -98,7 +98,10 @@ def entry_named(name: object) -> Entry:
     if not isinstance(name, str):
         raise InputError(f"expected the name of a library entry in quotes, not {quoted(name)}.", "from")
     known = entries()
-    if found := known.get(name) or next((entry for entry in known.values() if fold(entry.name) == fold(name)), None):
-        return found
+    if name in known:
+        return known[name]
+    for entry in known.values():
+        if fold(entry.name) == fold(name):
+            return entry
     nearest = suggestion(name, known).partition(" Known:")[0]
     raise InputError(f"unknown library entry {quoted(name)}.{nearest} `calibrate library` lists them.", "from")

@@ -152,7 +152,8 @@ _WORDS = {
 def _in_words(error: Any) -> InputError:
     location = [step for step in error["loc"] if step != "[key]"]
     context = error.get("ctx", {})
-    if isinstance(cause := context.get("error"), InputError):
+    cause = context.get("error")
+    if isinstance(cause, InputError):
         if cause.file:
             return cause
         return InputError(cause.reason, *location, *cause.location)

@@ -50,7 +50,8 @@ class Statistic(Section):
         if not isinstance(values, dict) or not {"from", "from_"} & set(values):
             return values
         own = {key: value for key, value in values.items() if key not in ("from", "from_")}
-        if (name := values.get("from", values.get("from_"))) is None:
+        name = values.get("from", values.get("from_"))
+        if name is None:
             return own
         entry, own = entry_named(name), {key: value for key, value in own.items() if value is not None}
         cls.check_entry(entry, own)

@@ -143,7 +143,8 @@ class Sweep(Section):
             ("target_betas", lambda x: (x >= 0) & (x <= HIGHEST_BETA), f"from 0 to {HIGHEST_BETA:g}"),
             ("alpha_s", lambda x: (x > 0) & (x <= 1), "above 0 and at most 1"),
         ):
-            if (grid := getattr(self, key)) not in (None, "exact"):
+            grid = getattr(self, key)
+            if grid not in (None, "exact"):
                 values = values_of(grid)
                 if not allowed(values).all():
                     raise InputError(f"must be {words}, not {values[~allowed(values)][0]:g}.", key)

@@ -76,7 +76,8 @@ class Vocabulary:
         """The name that each header stands for; the labels have none. An exact spelling goes before any other."""
         found = {header: header for header in table.columns if header in self.names}
         for header in table.columns:
-            if statistic := self.statistic(header):
+            statistic = self.statistic(header)
+            if statistic:
                 if str(statistic) in found.values():
                     raise InputError(f"two columns give {statistic}; keep one.")
                 found[header] = str(statistic)

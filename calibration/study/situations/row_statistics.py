@@ -29,7 +29,8 @@ def alike_rows(columns: Columns, count: int, others: Sequence[Array] = ()) -> li
         keys.append(np.nan_to_num(values) if column.key == "period" else np.isnan(values))
         if column.key in _VANISHING:
             keys.append(values == 0)
-    if not (keys := [key for key in keys if count and (key != key[0]).any()]):
+    keys = [key for key in keys if count and (key != key[0]).any()]
+    if not keys:
         return [np.arange(count)] if count else []
     table = pd.DataFrame(dict(enumerate(keys)))
     return list(table.groupby(list(table), sort=False).indices.values())
@@ -39,7 +40,8 @@ def changes_in(columns: Columns, rows: Array) -> dict[str, dict[str, Any]]:
     """For a group of `alike_rows`, the keys that each statistic has changed: one number if the rows agree."""
     changes: dict[str, dict[str, Any]] = defaultdict(dict)
     for column, values in columns.items():
-        if not np.isnan(first := values[rows[0]]):
+        first = values[rows[0]]
+        if not np.isnan(first):
             changes[column.owner][column.key] = float(first) if (values[rows] == first).all() else values[rows]
     return dict(changes)
 
