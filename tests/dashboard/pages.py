@@ -6,7 +6,7 @@ import re
 from streamlit.testing.v1 import AppTest
 
 SCRIPT = """
-from calibration.dashboard import {page}
+from calibration.dashboard.pages import {page}
 from calibration.dashboard.widgets.display import guarded
 with guarded():
     {page}.show()
@@ -14,7 +14,7 @@ with guarded():
 
 
 def opened(page, study, **choices):
-    app = AppTest.from_string(SCRIPT.format(page=page), default_timeout=120)
+    app = AppTest.from_string(SCRIPT.format(page=page.removesuffix("_page")), default_timeout=120)
     app.session_state["study"], app.session_state["choices"] = study, choices
     return app.run()
 
