@@ -25,7 +25,8 @@ from calibration import limits
 from calibration.errors import InputError
 from calibration.service.guard import LOCAL_HOSTS, Guard, Token
 from calibration.service.routes import api
-from calibration.service.store import Store, StoreError, default_path
+from calibration.service.schema import StoreError
+from calibration.service.store import Store, default_path
 from calibration.service.workers import Workers
 from calibration.study.study import Study
 

@@ -142,7 +142,7 @@ def _adoption(recipe: "Recipe", into: str, key: str | None, given: dict[str, Any
     """The study with all the tests as the resistance under `key`."""
     from calibration.cli.writing import adoption
     from calibration.evidence.findings import from_recipe
-    from calibration.study.editing.adopt import place_of
+    from calibration.study.editing.place import place_of
     from calibration.study.files.studies import read_study
 
     if key is not None and ((place := place_of(read_study(into), key)).section != "resistances" or place.part):

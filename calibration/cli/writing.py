@@ -7,7 +7,8 @@ from calibration.disk import check_writable
 from calibration.errors import InputError, located
 from calibration.export.charts import Chart, image
 from calibration.export.formats import format_of
-from calibration.study.editing.adopt import Finding, adopted
+from calibration.study.editing.adopt import adopted
+from calibration.study.editing.finding import Finding
 
 
 def adoption(into: str | None, key: str | None, finding: Callable[[], Finding]) -> Pending | None:

@@ -15,7 +15,8 @@ from calibration.probability.distributions import distribution_name, family_name
 from calibration.probability.extremes import GEV
 from calibration.spelling import choose
 from calibration.status import OK
-from calibration.study.editing.adopt import Finding, place_of
+from calibration.study.editing.finding import Finding
+from calibration.study.editing.place import place_of
 from calibration.study.sections.statistics import MemberVariable
 from calibration.study.study import Study
 

@@ -19,7 +19,8 @@ from starlette.routing import Mount, Route
 from calibration import limits
 from calibration.errors import InputError
 from calibration.service.orders import JOBS, Option, Order, options_of, read_options
-from calibration.service.store import Conflict, NotFound, Revision, Store, StoreError
+from calibration.service.schema import StoreError
+from calibration.service.store import Conflict, NotFound, Revision, Store
 from calibration.service.workers import Busy, OutOfTime, WorkerLost, Workers
 from calibration.spelling import unknown
 

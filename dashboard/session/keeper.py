@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from calibration.service.store import Conflict, NotFound, Revision, Store, StoreError
+from calibration.service.schema import StoreError
+from calibration.service.store import Conflict, NotFound, Revision, Store
 from calibration.study.study import Study
 
 

@@ -10,7 +10,8 @@ import pytest
 from scipy import stats
 
 import calibration as cal
-from calibration.study.editing.adopt import Finding, with_statistic
+from calibration.study.editing.adopt import with_statistic
+from calibration.study.editing.finding import Finding
 
 TESTS = ("stats", "synthetic-tests", "--measured", "measured_kN", "--predicted", "predicted_kN")
 NUMBERS = {"bias": 1.2, "cov": 0.1, "distribution": "lognormal", "source": "a note"}

@@ -17,7 +17,8 @@ from calibration.examples import shipped
 from calibration.service import schema
 from calibration.service.comparison import changed_inputs, results_beside
 from calibration.service.orders import Order
-from calibration.service.store import Conflict, NotFound, Store, StoreError
+from calibration.service.schema import StoreError
+from calibration.service.store import Conflict, NotFound, Store
 from calibration.study.files.documents import fingerprint, to_toml
 from calibration.warned import with_warnings
 

@@ -16,7 +16,7 @@ from calibration.errors import InputError, check_positive
 from calibration.notices import recipes as say
 from calibration.spelling import choose, quoted
 from calibration.status import UNDEFINED
-from calibration.study.editing.adopt import Finding
+from calibration.study.editing.finding import Finding
 from calibration.study.files.studies import StudyLike, opened
 from calibration.tables.sample import outliers, positive, ratios, unit_warnings, without_rows
 from calibration.tables.table_files import Data, table_of

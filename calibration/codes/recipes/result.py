@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from calibration.study.editing.adopt import Finding
+from calibration.study.editing.finding import Finding
 from calibration.warned import with_warnings
 
 

@@ -14,7 +14,7 @@ from calibration.notices import recipes as say
 from calibration.notices.notice import Notice
 from calibration.spelling import quoted
 from calibration.status import NOT_APPLICABLE, OK
-from calibration.study.editing.adopt import Finding
+from calibration.study.editing.finding import Finding
 from calibration.tables.table import Table
 
 

@@ -17,7 +17,10 @@ from calibration.codes.summary import weighted_means
 from calibration.errors import InputError
 from calibration.status import NOT_CONVERGED, OK
 from calibration.study import oversights
-from calibration.study.editing.adopt import Finding, adoption_warnings, place_of, with_statistic
+from calibration.study.editing.adopt import with_statistic
+from calibration.study.editing.adoption_warnings import adoption_warnings
+from calibration.study.editing.finding import Finding
+from calibration.study.editing.place import place_of
 from calibration.study.files.studies import StudyLike, opened
 from calibration.study.study import Study
 from calibration.tables.sample import ratios

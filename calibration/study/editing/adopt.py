@@ -14,7 +14,8 @@ from calibration.study.editing.adoption_warnings import adoption_warnings
 from calibration.study.editing.finding import Finding
 from calibration.study.editing.place import STATISTIC_SECTIONS, check_place, place_of
 from calibration.study.editing.toml_edits import edited
-from calibration.study.files.documents import parse_toml, plain, tidied
+from calibration.study.files.documents import parse_toml, plain
+from calibration.study.files.pasted import tidied
 from calibration.study.files.studies import study_beside
 from calibration.study.sections.statistics import Load, MemberVariable
 from calibration.study.study import Study
