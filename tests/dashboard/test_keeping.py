@@ -13,7 +13,9 @@ from calibration.service import schema
 
 PAGE = """
 import streamlit as st
-from calibration.dashboard import revisions, state, study_bar, {page}
+from calibration.dashboard.pages import {page}
+from calibration.dashboard.session import revisions, state
+from calibration.dashboard.views import study_bar
 if "keeper" not in st.session_state:
     revisions.open_address()
 study_bar.show()
@@ -34,7 +36,7 @@ def study_id(store, bridge):
     return store.create(bridge.replace(title="A", fit=None), {"tests.csv": b"1"}).study_id
 
 
-def visit(study_id=None, page="studies_page"):
+def visit(study_id=None, page="studies"):
     app = AppTest.from_string(PAGE.format(page=page), default_timeout=60)
     app.query_params.update({"study": study_id} if study_id else {})
     return app.run()
@@ -94,8 +96,8 @@ def test_an_upload_whose_write_failed_goes_with_the_next(store, study_id, bridge
 
 
 def test_scenarios_outlast_the_session(store, study_id):
-    click(visit(study_id, "compare_page"), "Keep this study", "Edit")
-    assert "scenario 1" in click(visit(study_id, "compare_page"), "Go back to it")
+    click(visit(study_id, "compare"), "Keep this study", "Edit")
+    assert "scenario 1" in click(visit(study_id, "compare"), "Go back to it")
     assert store.get(study_id).title == "A"
 
 
