@@ -8,8 +8,9 @@ from calibration.dashboard.widgets.display import guarded, notice, notices
 
 from calibration.errors import InputError
 from calibration.probability.extremes import GEV
-from calibration.study.editing.adopt import Finding, with_statistic
+from calibration.study.editing.adopt import with_statistic
 from calibration.study.editing.adoption_warnings import adoption_warnings
+from calibration.study.editing.finding import Finding
 
 _NEW_RESISTANCE, _NEW_VARIABLE, NEW_LOAD = "a new resistance", "a new variable", "a new load"
 

@@ -12,7 +12,7 @@ from calibration.codes.recipes.result import Recipe, Step
 from calibration.codes.recipes.series import Procedure, Worked, check_cov, followed
 from calibration.errors import InputError, check_positive
 from calibration.notices import recipes as say
-from calibration.study.editing.adopt import Finding
+from calibration.study.editing.finding import Finding
 from calibration.study.files.studies import StudyLike, opened
 from calibration.study.sections.code import HIGHEST_TARGET
 from calibration.study.sections.statistics import Statistic, product_moments
