@@ -68,11 +68,16 @@ def _through_form_runs(m: Any) -> list[dict[str, Any]]:
     return terms
 
 
-def minimise(cells: Cells, cost_ratio: Array, lowest: Array, highest: Array, progress: Progress) -> Array:
-    """Where Ipopt stops in each cell's bracket. The caller checks that it is the minimum."""
+def minimise(
+    cells: Cells, cost_ratio: Array, lowest: Array, highest: Array, price_slope: Array, progress: Progress
+) -> Array:
+    """Where Ipopt stops in each cell's bracket. The caller checks that it is the minimum.
+
+    `price_slope` only scales the cost, so a rough one serves.
+    """
     count, x, width = len(cells), cells.scatter, highest - lowest
     middle = lowest + width / 2
-    slope = np.abs(cells.price_slope(middle)) + cost_ratio * np.exp(-0.5 * middle**2)
+    slope = np.abs(price_slope) + cost_ratio * np.exp(-0.5 * middle**2)
     columns = (lowest, width, 1 / (slope * np.maximum(width, 1e-3)), cost_ratio, np.nan_to_num(cells.a))
     rest = (cells.nominal_per_central, x.v_r, x.v_d, x.v_l, x.s_l)
     parameters = {name: np.broadcast_to(v, count) for name, v in zip(_PARAMETERS, (*columns, *rest), strict=True)}
@@ -80,12 +85,12 @@ def minimise(cells: Cells, cost_ratio: Array, lowest: Array, highest: Array, pro
     if cells.priced_by_factors and cells.second_moment:
         start["state"] = cells.second_moment.solve(middle, x)
     elif cells.priced_by_factors:
-        runs = [cells.iterative(lowest + width * node) for node in _NODES]
-        for name, values in (("gamma_S", [f.gamma_s for f in runs]), ("n0", [f.n0 for f in runs])):
-            logs = np.nan_to_num(np.log(values))
+        runs = cells.repeated(len(_NODES)).iterative((lowest + width * _NODES[:, None]).ravel())
+        for name, values in (("gamma_S", runs.gamma_s), ("n0", runs.n0)):
+            logs = np.nan_to_num(np.log(values)).reshape(len(_NODES), count)
             parameters[name] = np.linalg.solve(np.vander(_NODES, increasing=True), logs).T
 
-    size = 24 if count <= 240 else 100  # Building costs by the cell, and solving mostly by the call.
+    size = 24 if count <= 120 else 100  # Building costs by the cell, and solving mostly by the call.
     program = _program(size, cells.transform, cells.price, cells.exact, cells.priced_by_factors)
     position = np.empty(count)
     for first in range(0, count, size):

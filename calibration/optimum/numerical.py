@@ -27,7 +27,7 @@ def numerical(cells: Cells, cost_ratio: Array, progress: Progress) -> Optimum:
         part, ratio = cells.take(todo), cost_ratio[todo]
         if attempt:  # A corner in a user's curve stalls Ipopt, and its whole block with it: narrow the brackets.
             lowest, highest = narrowed(part, ratio, lowest, highest, within=2.0**-21)
-        found = minimise(part, ratio, lowest, highest, silent if attempt else progress)
+        found = minimise(part, ratio, lowest, highest, scan.price_slope(todo), silent if attempt else progress)
         near = np.minimum(3e-7 if cells.second_moment else 1e-5, 1e-3 * (cells.highest_beta - found))
         on_floor = held[todo] & (found - floor < near)
         good = is_minimum(part, ratio, found, near, on_floor)

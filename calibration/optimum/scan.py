@@ -50,8 +50,18 @@ class Scan:
 
     def brackets(self, cells: Array) -> tuple[Array, Array]:
         """The β's between which these cells have their minimum."""
+        before, after = self._neighbours(cells)
+        return self.grid[before], self.grid[after]
+
+    def price_slope(self, cells: Array) -> Array:
+        """The mean of p′(β) across their brackets; 0 where an end has no price."""
+        before, after = self._neighbours(cells)
+        rise = self.prices[cells, after] - self.prices[cells, before]
+        return np.nan_to_num(rise / (self.grid[after] - self.grid[before]))
+
+    def _neighbours(self, cells: Array) -> tuple[Array, Array]:
         at = self.at[cells]
-        return self.grid[np.maximum(at - 1, 0)], self.grid[np.clip(at + 1, 2, len(self.grid) - 1)]
+        return np.maximum(at - 1, 0), np.clip(at + 1, 2, len(self.grid) - 1)
 
 
 def _prices(cells: Cells, grid: Array) -> Array:
