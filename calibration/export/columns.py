@@ -1,4 +1,9 @@
-"""A table as printed cells, in columns that fit the width of a page."""
+"""A table as printed cells, in columns that fit the width of a page.
+
+A browser sizes its own columns. The widths are estimated here for the formats that cannot: LaTeX without packages and
+Excel have no such means, and Typst shares a full line equally, so that a long name runs into the next column's number.
+No format picks a type size or cuts a wide table into panels by itself.
+"""
 
 import re
 from collections.abc import Sequence
@@ -17,7 +22,10 @@ PADDING = 4.0
 KEPT_ROWS = 16
 """A table of up to so many rows stays on one page."""
 _TYPE_SIZES = (9.0, 8.5, 8.0, 7.5, 7.0)
-_LONGEST_WORD, _SHORT_CELL, _SENTENCE = 13.0, 8.0, 12.0  # In ems.
+_PANEL_TYPE_SIZE = 8.0  # A table that is cut anyway need not be in the smallest type.
+_LONGEST_WORD = 13.0  # In ems, about 22 letters. A longer word may break.
+_SHORT_CELL = 8.0  # In ems, about two words. A cell up to this long stays on one line.
+_SENTENCE = 12.0  # In ems. A longer cell asks for the room to wrap in four lines, but for no more than this.
 _BOLD = 1.08  # How much wider a heading is.
 _NUMBER = re.compile(r"[-+−±<>≤≥ ]*\d[\d.,]*(e[-+−]?\d+)?\s?%?|[–—-]?")
 
@@ -28,7 +36,9 @@ def ems(text: str) -> float:
     def of_letter(letter: str) -> float:
         if east_asian_width(letter) in "WF" or letter in "mwMW%@":
             return 1.0
-        return 0.34 if letter in " .,:;'iljtfr()" else 0.76 if letter.isupper() else 0.59
+        if letter in " .,:;'iljtfr()":
+            return 0.34
+        return 0.76 if letter.isupper() else 0.59
 
     return sum(map(of_letter, text))
 
@@ -53,10 +63,12 @@ class Column:
         """The width at which no number, short cell or word of usual length breaks."""
         texts = [_letters(cell) for cell in self.cells]
         words = [ems(word) for text in texts for word in text.split()]
-        word = max([1, *words, *(_BOLD * ems(word) for word in _letters(self.head).split())])
-        cell = max(map(ems, texts), default=0)
-        whole = cell if self.is_number or cell <= _SHORT_CELL else min(max(_SHORT_CELL, cell / 4), _SENTENCE)
-        return max(min(word, _LONGEST_WORD), whole)
+        words += [_BOLD * ems(word) for word in _letters(self.head).split()]
+        for_words = min(max([1, *words]), _LONGEST_WORD)
+        longest = max(map(ems, texts), default=0)
+        if self.is_number or longest <= _SHORT_CELL:
+            return max(for_words, longest)
+        return max(for_words, _SHORT_CELL, min(longest / 4, _SENTENCE))
 
 
 @dataclass(frozen=True)
@@ -89,7 +101,7 @@ def panels(columns: Sequence[Column], page_width: float = A4_TEXT_WIDTH) -> list
     for size in _TYPE_SIZES:
         if _least_width(columns, size) <= page_width:
             return [_panel(columns, size, page_width)]
-    size = _TYPE_SIZES[2]
+    size = _PANEL_TYPE_SIZE
     numbers = Column([Run("row")], [[Run(str(row + 1))] for row in range(len(columns[0].cells))], True)
     groups = [[numbers]]
     for column in columns:

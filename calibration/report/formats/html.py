@@ -41,7 +41,7 @@ p { margin: 0 0 6pt; orphans: 2; widows: 2 }
 sub, sup { line-height: 0 }
 ul { font-size: 8.5pt; margin: 0 0 6pt; padding-left: 1.5em }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin-bottom: 4pt; line-height: 1.2;
-  border-top: 1pt solid #17365d; border-bottom: 1pt solid #17365d; table-layout: fixed }
+  border-top: 1pt solid #17365d; border-bottom: 1pt solid #17365d }
 th, td { padding: 2pt 4pt; border-bottom: 0.5pt solid #ccc; text-align: left; vertical-align: top }
 th { background: #e8eef5; vertical-align: bottom }
 tr, .whole, .equation { break-inside: avoid }
@@ -82,9 +82,8 @@ def _rows(columns: Sequence[Column], may_scroll: bool = False) -> str:
 
 
 def _panel(panel: Panel) -> str:
-    widths = "".join(f'<col style="width: {width:.1f}pt">' for width in panel.widths)
-    style = f"font-size: {panel.type_size}pt; width: {sum(panel.widths):.1f}pt"
-    return f'<table style="{style}"><colgroup>{widths}</colgroup>{_rows(panel.columns)}</table>'
+    """The browser sizes the columns."""
+    return f'<table style="font-size: {panel.type_size}pt">{_rows(panel.columns)}</table>'
 
 
 def _mathml(maths: Maths) -> str:
