@@ -15,8 +15,8 @@ import pandas as pd
 
 from calibration.errors import InputError
 from calibration.export.typeset import legible
+from calibration.notices.documents import CANNOT_DRAW
 
-CANNOT_DRAW = "Figures cannot be drawn under a cap on the address space (ulimit -v); lift it to get them."
 Chart = dict[str, Any]
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999", "#B8A800", "#7B5EA7"]
 _GREY = "#8A8A8A"  # Shows on white and on black.
@@ -214,7 +214,7 @@ def can_draw() -> bool:
 def image(chart: Chart, extension: str, width: int = 560) -> bytes:
     """The chart as ".svg" or ".png"."""
     if not can_draw():
-        raise InputError(CANNOT_DRAW)
+        raise InputError(CANNOT_DRAW.text)
     import vl_convert
 
     spec: Chart = {

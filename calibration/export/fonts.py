@@ -5,10 +5,11 @@ from functools import cache
 from typing import Any
 
 from calibration.export.typeset import legible
+from calibration.notices.documents import NO_FONT, NO_KOREAN_FONT
+from calibration.notices.notice import Notice
 
 KOREAN_FONTS = ("Malgun Gothic", "Apple SD Gothic Neo", "NanumGothic", "Noto Sans CJK KR")
 _FIRST_UNSURE = "\u0500"  # Latin, Greek and Cyrillic come before it, and their fonts come with the program.
-_FOR_KOREAN = "Malgun Gothic (Windows) or NanumGothic (Linux: the package fonts-nanum)"
 
 
 @cache
@@ -22,22 +23,16 @@ def is_korean(letter: str) -> bool:
     return unicodedata.name(letter, "").startswith("HANGUL")
 
 
-def font_warnings(text: str) -> list[str]:
+def font_warnings(text: str) -> list[Notice]:
     """Name the font that is missing, if some letters of the text would be drawn as empty boxes."""
     unsure = sorted({c for c in legible(text) if c >= _FIRST_UNSURE and unicodedata.category(c)[0] in "LNS"})
-    missing = [] if not unsure or _can_show("".join(unsure)) else [c for c in unsure if not _can_show(c)]
-    warnings = []
-    if any(map(is_korean, missing)):
-        warnings.append(
-            "Korean letters are drawn as empty boxes, since this computer has no font for them. "
-            f"Install {_FOR_KOREAN}, and start the program again."
-        )
-    if others := [letter for letter in missing if not is_korean(letter)]:
-        example = f"U+{ord(others[0]):04X} {unicodedata.name(others[0], '')}".strip()
-        warnings.append(
-            f"Some characters, such as {example}, are drawn as empty boxes, since this computer has no font for them. "
-            "Install the Noto font of their script, and start the program again."
-        )
+    if not unsure or _can_show("".join(unsure)):
+        return []
+    missing = [letter for letter in unsure if not _can_show(letter)]
+    warnings = [NO_KOREAN_FONT()] if any(map(is_korean, missing)) else []
+    others = [letter for letter in missing if not is_korean(letter)]
+    if others:
+        warnings.append(NO_FONT(example=f"U+{ord(others[0]):04X} {unicodedata.name(others[0], '')}".strip()))
     return warnings
 
 

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from calibration.errors import located
+from calibration.notices.notice import Notice
+from calibration.notices.optimum import CHOSEN_RESISTANCE_MISSING, CHOSEN_TRANSFORM_UNUSABLE
 from calibration.study.sections.sweep import (
     TRANSFORMS,
     USUAL_ALPHA_S,
@@ -40,7 +42,7 @@ def case_of(study: Study) -> Chosen:
     return _changed(usual, own)
 
 
-def choice_warnings(study: Study) -> list[str]:
+def choice_warnings(study: Study) -> list[Notice]:
     return list(_unusable(study).values())
 
 
@@ -100,16 +102,12 @@ def _nearest(grid: Grid | None, usual: float) -> float | None:
     return float(values[np.argmin(np.abs(np.log((values + 1e-9) / usual)))])
 
 
-def _unusable(study: Study) -> dict[str, str]:
+def _unusable(study: Study) -> dict[str, Notice]:
     """The chosen keys that the rest of the study rules out, with the reason."""
     assert study.sweep
     chosen, found = study.sweep.chosen or Chosen(), {}
     if chosen.resistance is not None and chosen.resistance not in study.resistances:
-        found["resistance"] = (
-            f"The chosen resistance {chosen.resistance} is not in the study, so the sweep's first stands in for it."
-        )
+        found["resistance"] = CHOSEN_RESISTANCE_MISSING(resistance=chosen.resistance)
     if chosen.transform == "full" and study.sweep.solution == "approximate":
-        found["transform"] = (
-            'The chosen transform "full" has no approximate solution, so one of the sweep\'s stands in.'
-        )
+        found["transform"] = CHOSEN_TRANSFORM_UNUSABLE()
     return found

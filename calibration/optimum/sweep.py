@@ -11,6 +11,8 @@ import pandas as pd
 from calibration import limits
 from calibration.arrays import Array
 from calibration.errors import InputError, located
+from calibration.notices.notice import Notice
+from calibration.notices.optimum import SHORT_OF_TARGET
 from calibration.optimum.cells import Cells
 from calibration.optimum.choice import case_of
 from calibration.optimum.costs import (
@@ -31,8 +33,10 @@ from calibration.study.files.studies import StudyLike, opened
 from calibration.study.sections.sweep import Sweep, values_of
 from calibration.study.study import Study
 from calibration.warned import with_warnings
+from calibration.wording import counted
 
-_CHUNK = 10_000
+_CHUNK = 10_000  # Cells solved at once, which bounds the memory.
+_SHORTFALL = 0.1  # In β. Targets are stated to one decimal, so less would not show.
 _RIVALS = {"cost_ratios": ["target_betas"], "target_betas": ["cost_ratios", "beta_min"]}
 
 
@@ -68,18 +72,23 @@ def central_cell(study: Study) -> dict[str, Any]:
     return central_choice(study) | {"resistances": case.resistance, "load_ratios": case.load_ratio}
 
 
-def shortfall_warnings(table: pd.DataFrame) -> list[str]:
+def shortfall_warnings(table: pd.DataFrame) -> list[Notice]:
     """Words for factors that miss the β that they aim at."""
     if "beta_achieved" not in table or "beta_target" not in table:
         return []
     shortfall = table["beta_target"] - table["beta_achieved"]
-    if not (shortfall > 0.1).any():
+    count = int((shortfall > _SHORTFALL).sum())
+    if not count:
         return []
-    row = table.loc[shortfall.idxmax()]
+    worst = table.loc[shortfall.idxmax()]
     return [
-        f"Under the study's distributions, {(shortfall > 0.1).sum():,} row(s) fall more than 0.1 short of the β that "
-        f"they aim at; the worst reaches {row['beta_achieved']:.2f} for {row['beta_target']:.2f}. "
-        'The transform "full" reaches the target.'
+        SHORT_OF_TARGET(
+            rows=counted(count, "row"),
+            fall="falls" if count == 1 else "fall",
+            margin=_SHORTFALL,
+            achieved=worst["beta_achieved"],
+            target=worst["beta_target"],
+        )
     ]
 
 

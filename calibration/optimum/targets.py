@@ -10,6 +10,8 @@ import pandas as pd
 
 from calibration.arrays import Array
 from calibration.errors import InputError, check_positive, located
+from calibration.notices.notice import Notice
+from calibration.notices.optimum import RENEWAL_ONLY_CONVERTS
 from calibration.probability.normal import convert_period, pf_of
 from calibration.spelling import choose
 from calibration.status import EDGE_OF_SEARCH, OK
@@ -154,13 +156,10 @@ def _check_one_rate(load_rate: float, renewal_period: float | None) -> None:
         )
 
 
-def _yearly_load_warnings(renewal_period: float | None) -> list[str]:
+def _yearly_load_warnings(renewal_period: float | None) -> list[Notice]:
     if renewal_period is None or renewal_period == 1:
         return []
-    return [
-        f"The optimum is that for one load event a year; the renewal period only converts its β. For a load that "
-        f"renews every {renewal_period:g} years, give a load rate of {1 / renewal_period:.4g}."
-    ]
+    return [RENEWAL_ONLY_CONVERTS(period=renewal_period, rate=1 / renewal_period)]
 
 
 def life_safety_target(

@@ -14,12 +14,13 @@ from calibration.notices.notice import Notice
 from calibration.optimum.choice import choice_warnings
 from calibration.report.blocks import Block, Items, Paragraph
 from calibration.report.results import Results
-from calibration.report.words import STATUSES, counted, warning_words
+from calibration.report.words import STATUSES, warning_words
 from calibration.status import OK
 from calibration.study import oversights
 from calibration.study.listing import statistics_table
 from calibration.study.study import Study
 from calibration.warned import warnings_of
+from calibration.wording import counted
 
 
 @dataclass(frozen=True)

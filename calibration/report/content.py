@@ -6,8 +6,9 @@ from functools import cached_property
 
 import pandas as pd
 
-from calibration.export.charts import CANNOT_DRAW, can_draw
+from calibration.export.charts import can_draw
 from calibration.export.typeset import runs
+from calibration.notices.documents import CANNOT_DRAW
 from calibration.progress import Progress
 from calibration.report.blocks import Block, Contents, Figure, Heading, PageBreak, Paragraph
 from calibration.report.cautions import Cautions
@@ -44,9 +45,9 @@ class Content:
         self.warnings = cautions.all
         self.ok = all((table["status"] == OK).all() for table in _tables(self.results))
         if not can_draw():
-            self.warnings.append(CANNOT_DRAW)
+            self.warnings.append(CANNOT_DRAW())
             blocks = [block for block in blocks if not isinstance(block, Figure)]
-            blocks.insert(blocks.index(Contents()) + 1, Paragraph(runs("@", CANNOT_DRAW), "note"))
+            blocks.insert(blocks.index(Contents()) + 1, Paragraph(runs("@", CANNOT_DRAW()), "note"))
         self.progress(1.0)
         return blocks
 

@@ -79,10 +79,6 @@ def years(period: float | None) -> str:
     return "the reference period" if period is None else "1 year" if period == 1 else f"{period:g} years"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def joined(parts: Iterable[Runs], separator: str | Runs = ", ") -> list[Run]:
     between = [Run(separator)] if isinstance(separator, str) else separator
     return [run for part in parts for run in (*between, *part)][len(between) :]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from calibration.codes.fit import with_method
 from calibration.disk import PathLike, write_bytes
 from calibration.export.formats import format_of
+from calibration.notices.notice import Notice
 from calibration.progress import Progress, silent
 from calibration.report.blocks import Block
 from calibration.report.content import Content
@@ -18,7 +19,7 @@ from calibration.study.files.studies import StudyLike, opened
 @dataclass(frozen=True)
 class Format:
     render: Callable[[Sequence[Block]], bytes]
-    warnings: Callable[[Sequence[Block]], list[str]] = lambda blocks: []
+    warnings: Callable[[Sequence[Block]], list[Notice]] = lambda blocks: []
     """On what this computer cannot draw in this format. The file holds them too."""
 
 

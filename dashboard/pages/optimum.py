@@ -22,6 +22,7 @@ from calibration.dashboard.widgets.display import (
 
 from calibration.export import figures
 from calibration.export.results import bundle_of
+from calibration.notices.optimum import DRAFT_HAS_OWN_CASE, NO_IMPLIED_COST_RATIO, PAGE_CORRELATIONS, PAGE_LEAVES_OUT
 from calibration.optimum.choice import case_of, choice_warnings, without_choice
 from calibration.optimum.sweep import sweep
 from calibration.optimum.targets import life_cycle_target, life_safety_target, tabled_targets
@@ -85,7 +86,7 @@ def _results(study: Study) -> None:
         _headline(case, cell)
         _what_is_saved(study, cell)
         if cell.target_beta is not None and case.row["status"] == OK and np.isnan(case.row["cost_ratio"]):
-            notice(f"No g/k makes this β the optimum. The charts of the cost are for g/k = {case.cost_ratio:g}.")
+            notice(NO_IMPLIED_COST_RATIO(cost_ratio=case.cost_ratio))
         _what_is_left_out(study, cell)
     with cost:
         chart(case.cost_curve(), "*{The optimum}, in units of the initial cost C_{0}")
@@ -98,12 +99,9 @@ def _results(study: Study) -> None:
 def _what_is_left_out(study: Study, cell: Chosen) -> None:
     if parts := left_out(study):
         dead, live = study.swept_loads
-        notice(
-            f"This page is for {cell.resistance} under {dead} + {live}, both adverse. It leaves out the study's "
-            f"{' and '.join(parts)}; the page Assess and fit has them."
-        )
+        notice(PAGE_LEAVES_OUT(resistance=cell.resistance, dead=dead, live=live, parts=" and ".join(parts)))
     if any({*one.between} <= {cell.resistance, *study.swept_loads} for one in study.correlations):
-        notice('The correlations count in the β achieved and in the transform "full", but in no other transform.')
+        notice(PAGE_CORRELATIONS())
 
 
 def _what_is_saved(study: Study, cell: Chosen) -> None:
@@ -111,7 +109,7 @@ def _what_is_saved(study: Study, cell: Chosen) -> None:
         explain("The study has no cost ratios of its own. Choose a case in the sidebar to save it there.")
     own = {key: getattr(study.draft, key, None) for key in ("transform", "cost_ratio", "target_beta")}
     if other := [f"{key} = {value}" for key, value in own.items() if value not in (None, getattr(cell, key))]:
-        notice(f"The draft has its own {' and '.join(other)}. It follows this page once you choose that here.")
+        notice(DRAFT_HAS_OWN_CASE(settings=" and ".join(other)))
     for text in choice_warnings(study):
         notice(text)
 

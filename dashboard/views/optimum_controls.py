@@ -16,6 +16,7 @@ from calibration.study.library.use import reference
 from calibration.study.sections.statistics import Statistic
 from calibration.study.sections.sweep import COSTS, TRANSFORMS, USUAL_ALPHA_S, USUAL_COST_RATIO, USUAL_TARGET, Chosen
 from calibration.study.study import Study
+from calibration.wording import counted
 
 _ROLES = {"R": "Resistance R", "D": "Dead load D", "L": "Live load L"}
 _COST_RATIOS = [2, 5, 10, 15, 20, 30, 50, 75, 100, 200, 500, 1e3, 2e3, 5e3, 1e4, 1e5, 1e6]
@@ -153,7 +154,7 @@ def _statistics(study: Study, letter: str, section: str, name: str) -> None:
         return
     bias = item.bias or float(item.built().mean)
     if period := getattr(item, "period", None):
-        explain("Of its maximum in @ year(s).", f"{period:g}")
+        explain("Of its maximum in @.", counted(period, "year"))
     left, right = st.columns(2)
     edit = state.bound(f"bias_{letter}", bias, lambda old, new: changed(old, bias=new, fractile=None))
     left.slider(f"$\\lambda_{letter}$", min(0.5, bias), max(1.6, bias), step=0.01, **edit)

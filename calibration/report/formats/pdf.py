@@ -14,6 +14,7 @@ from calibration.export import fonts
 from calibration.export.charts import image
 from calibration.export.columns import KEPT_ROWS, PADDING, Panel
 from calibration.export.typeset import Run, Runs, legible, to_plain
+from calibration.notices.notice import Notice
 from calibration.report.blocks import Block, Equation, Figure, Heading, Items, Paragraph, Table, Title, Verbatim
 from calibration.report.formats.outline import Outline, Place, byline, text_of_figures
 from calibration.report.maths import breakable
@@ -35,7 +36,7 @@ def pdf_report(blocks: Sequence[Block]) -> bytes:
         return typst.compile(template, root=empty, font_paths=fonts.installed(), sys_inputs=inputs)
 
 
-def pdf_warnings(blocks: Sequence[Block]) -> list[str]:
+def pdf_warnings(blocks: Sequence[Block]) -> list[Notice]:
     return fonts.font_warnings(json.dumps(_document(Outline(blocks)), ensure_ascii=False) + text_of_figures(blocks))
 
 

@@ -24,6 +24,7 @@ from calibration.export.word_file import (
     to_bytes,
     write,
 )
+from calibration.notices.notice import Notice
 from calibration.report.blocks import (
     Block,
     Contents,
@@ -54,7 +55,7 @@ def word_report(blocks: Sequence[Block]) -> bytes:
     return to_bytes(writer.document)
 
 
-def word_warnings(blocks: Sequence[Block]) -> list[str]:
+def word_warnings(blocks: Sequence[Block]) -> list[Notice]:
     """Only the figures are drawn here; Word sets the text with the reader's fonts."""
     return font_warnings(text_of_figures(blocks))
 

@@ -14,11 +14,12 @@ from calibration.report.results import Results
 from calibration.report.sections.method import has_key
 from calibration.report.sections.rules import member_formulas
 from calibration.report.tables import FEW, numbered, table
-from calibration.report.words import KEYS, counted, factor_text, statistic_words
+from calibration.report.words import KEYS, factor_text, statistic_words
 from calibration.study.library.use import citation, taken
 from calibration.study.listing import statistics_table
 from calibration.study.sections.code import Code
 from calibration.study.study import Study
+from calibration.wording import counted
 
 _MOST_COLUMNS = 12
 _ROLES = {"permanent": "permanent load", "variable": "variable load", "companion": "companion value"}

@@ -10,9 +10,10 @@ from calibration.report.blocks import Block, Figure, Heading, Paragraph
 from calibration.report.cautions import Cautions, listed
 from calibration.report.results import CHANGE, Results, Varied
 from calibration.report.tables import table
-from calibration.report.words import STATUSES, counted, input_words, with_symbols
+from calibration.report.words import STATUSES, input_words, with_symbols
 from calibration.status import OK
 from calibration.study.study import Study
+from calibration.wording import counted
 
 _RANKED, _MOST_LINES = 8, 6
 

@@ -11,9 +11,10 @@ from calibration.report.blocks import Block, Heading, Items, Paragraph, Table, T
 from calibration.report.results import Results
 from calibration.report.sections import target
 from calibration.report.tables import table
-from calibration.report.words import STATUSES, beta_text, counted, factor_text, joined, percent, warning_words, years
+from calibration.report.words import STATUSES, beta_text, factor_text, joined, percent, warning_words, years
 from calibration.status import OK
 from calibration.study.sections.report import Report
+from calibration.wording import counted
 
 _MOST_FACTORS, _MOST_ROWS = 6, 8
 _LONGEST_SOURCE = 700  # A longer one stands in the basis alone.
