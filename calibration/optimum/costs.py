@@ -7,7 +7,6 @@ import numpy as np
 
 from calibration.arrays import Array
 from calibration.optimum.cells import Cells
-from calibration.optimum.transforms import Factors
 from calibration.probability.normal import LOG_ROOT_2PI, log_density, pf_of
 from calibration.status import EDGE_OF_SEARCH, NO_DESIGN, NO_OPTIMUM, NOT_CONVERGED, OK
 
@@ -22,8 +21,6 @@ class Optimum:
     beta: Array
     status: Array
     held: Array
-    factors: Factors | None = None
-    """The iterative solution at β, if the search has it already."""
 
 
 def reduced_cost(price: Any, cost_ratio: Any, pf: Any) -> Any:

@@ -42,12 +42,6 @@ class Scan:
             status[held], held[:] = CODE[NO_OPTIMUM], False
         return cls(grid, prices, at, status, held)
 
-    @property
-    def even_steps(self) -> tuple[Array, Array]:
-        """The evenly spaced β's of the grid, and the prices there."""
-        even = np.delete(np.arange(_STEPS + 1), 1)
-        return self.grid[even], self.prices[:, even]
-
     def brackets(self, cells: Array) -> tuple[Array, Array]:
         """The β's between which these cells have their minimum."""
         before, after = self._neighbours(cells)

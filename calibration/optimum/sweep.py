@@ -98,15 +98,7 @@ def sweep(study: StudyLike, *, solver: str = "auto", progress: Progress = silent
     `changes` replace keys of the study's `[sweep]`, as in `sweep("bridge", cost_ratios=[20, 50])`.
     With target β's, `cost_ratio` is the g/k that each implies.
     """
-    return _sweep(study, changes, choose("solver", solver, ("auto", "ipopt")), progress)
-
-
-def quick_sweep(study: Study, **changes: Any) -> pd.DataFrame:
-    """As `sweep`, for charts: an optimum is found to about 1e-4 in β without Ipopt, and no solver is named."""
-    return _sweep(study, changes, "interpolated", silent).drop(columns="solver")
-
-
-def _sweep(study: StudyLike, changes: Mapping[str, Any], way: str, progress: Progress) -> pd.DataFrame:
+    solver = choose("solver", solver, ("auto", "ipopt"))
     with opened(study) as given:
         study = with_sweep(given, changes)
         assert study.sweep
@@ -129,7 +121,7 @@ def _sweep(study: StudyLike, changes: Mapping[str, Any], way: str, progress: Pro
             at = slice(first, first + _CHUNK)
             cells = Cells.of(study, resistance, transform, ratio[at], alpha_s[at])
             with np.errstate(all="ignore"):
-                columns = _solved(cells, aim[at], way, part(progress, index, len(chunks)))
+                columns = _solved(cells, aim[at], solver, part(progress, index, len(chunks)))
             for name, values in columns.items():
                 if name not in results:
                     results[name] = np.empty((len(blocks), size), values.dtype)
@@ -162,10 +154,6 @@ def _optimum(cells: Cells, aim: Array, way: str, progress: Progress) -> tuple[Op
         return Optimum(aim, np.full(len(aim), CODE[OK]), np.zeros(len(aim), bool)), 0
     if has_closed_form(cells) and way != "ipopt":
         return closed_form(cells, aim), 1
-    if way == "interpolated":
-        from calibration.optimum.interpolated import interpolated
-
-        return interpolated(cells, aim), 2
     from calibration.optimum.numerical import numerical
 
     return numerical(cells, aim, progress), 2
@@ -179,7 +167,7 @@ def _solved(cells: Cells, aim: Array, way: str, progress: Progress) -> dict[str,
         )
     optimum, solver = _optimum(cells, aim, way, progress)
     beta = optimum.beta
-    factors = cells.factors(beta) if optimum.factors is None else optimum.factors
+    factors = cells.factors(beta)
     n0, (bias_r, bias_d, bias_l) = factors.n0, cells.biases
     cost_ratio = aim if solver else implied_cost_ratio(cells, beta)
     achieved = {}

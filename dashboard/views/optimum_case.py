@@ -16,7 +16,7 @@ from calibration.members.methods import checking
 from calibration.optimum.cells import nominal_ratio
 from calibration.optimum.choice import without_choice
 from calibration.optimum.curve import beta_by_separation, cost_curve
-from calibration.optimum.sweep import central_cell, quick_sweep, sweep, with_sweep
+from calibration.optimum.sweep import central_cell, sweep, with_sweep
 from calibration.study.sections.sweep import TRANSFORMS, USUAL_COST_RATIO, Chosen
 from calibration.study.study import Study
 
@@ -90,7 +90,7 @@ class Case:
     def by_transform(self) -> pd.DataFrame:
         assert self.view.sweep
         names = [name for name in TRANSFORMS if name != "full" or self.view.sweep.solution == "iterative"]
-        others = quick_sweep(self.view, transforms=[t for t in names if t != self.transform], beta_achieved=False)
+        others = sweep(self.view, transforms=[t for t in names if t != self.transform], beta_achieved=False)
         columns = {key: others[key].tolist() for key in ("transform", "status", *figures.FACTORS)}
         for key, values in columns.items():
             values.insert(names.index(self.transform), self.row[key])
@@ -129,7 +129,7 @@ def _grid(study: Study, cell: Chosen) -> pd.DataFrame:
 
     def solved() -> pd.DataFrame:
         """The factors of "full" come from a FORM run that gave the target. The headline checks its own again."""
-        grid = quick_sweep(study, **changes)
+        grid = sweep(study, **changes)
         return grid if "beta_achieved" in grid else grid.assign(beta_achieved=grid["beta_target"])
 
     return state.remembered("grid", (study, changes), solved)

@@ -14,7 +14,7 @@ from calibration.codes.rule import Rule
 from calibration.codes.scenarios import headline_figures
 from calibration.export import figures
 from calibration.optimum.choice import with_alpha_s, with_choice
-from calibration.optimum.sweep import central_cell, quick_sweep, with_sweep
+from calibration.optimum.sweep import central_cell, with_sweep
 from calibration.progress import silent
 from calibration.report.blocks import Table
 from calibration.report.content import Content
@@ -115,11 +115,3 @@ def test_no_line_joins_two_resistances():
     assert "line" not in {layer["mark"]["type"] for layer in figures.beta_of_situations(rule, betas)["layer"]}
     for points in figures.beta_of_situations(rule, betas, kind="masonry")["datasets"].values():
         assert points["y"].tolist() == pytest.approx([5.0] * len(points))
-
-
-@pytest.mark.parametrize("changes", [{}, {"beta_min": 2.5}, {"cost": "n0 + 3*max(n0 - 2, 0)"}])
-def test_the_quick_search_agrees_with_ipopt(bridge, changes):
-    grid = {"transforms": "full", "cost": "safety-factor", "load_ratios": [0, 0.25, 5], "cost_ratios": [0.5, 50, 1e4]}
-    quick, slow = quick_sweep(bridge, **grid | changes), cal.sweep(bridge, solver="ipopt", **grid | changes)
-    assert quick[["status", "held_by"]].equals(slow[["status", "held_by"]])
-    assert quick["beta_target"].tolist() == pytest.approx(slow["beta_target"].tolist(), abs=2e-4, nan_ok=True)

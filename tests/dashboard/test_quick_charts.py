@@ -11,41 +11,6 @@ import calibration as cal
 from calibration.codes.rule import Rule
 from calibration.export.figures import beta_against, beta_of_situations
 from calibration.optimum.curve import beta_by_separation
-from calibration.optimum.sweep import quick_sweep
-
-
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {"cost": "safety-factor"},
-        {"cost": "safety-factor", "beta_min": 3.0},
-        {"cost": "load-factor", "alpha_s": "exact"},
-    ],
-)
-def test_the_quick_search_finds_the_optima_of_ipopt(changes):
-    study = cal.read_study("bridge")
-    transforms = ["normal", "lognormal", "partial-lognormal", "full"]
-    grid = {"transforms": transforms, "load_ratios": [0, 1, 5], "cost_ratios": [0.1, 2, 50, 2e4], **changes}
-    quick, long = quick_sweep(study, **grid), cal.sweep(study, **grid)
-    assert quick[["status", "held_by"]].equals(long[["status", "held_by"]])
-    for column in ("beta_target", "phi_nominal", "gamma_D_nominal", "gamma_L_nominal"):
-        np.testing.assert_allclose(quick[column], long[column], atol=1e-4)
-
-
-@pytest.mark.parametrize("changes", [{"cost": "safety-factor"}, {"alpha_s": "exact"}])
-@pytest.mark.parametrize("resistance", ["weibull", "normal"])
-def test_the_quick_search_takes_the_same_side_where_two_design_points_tie(resistance, changes):
-    bridge = cal.read_study("bridge")
-    study = bridge.replace(
-        resistances={name: one.replace(distribution=resistance) for name, one in bridge.resistances.items()},
-        loads=bridge.loads | {"L": bridge.loads["L"].replace(distribution="frechet", cov=0.5)},
-    )
-    grid = {"resistances": "flexure", "transforms": "full", "load_ratios": [0.25, 0.5], **changes}
-    grid["cost_ratios"] = np.geomspace(2, 2e4, 14)
-    quick, long = quick_sweep(study, **grid), cal.sweep(study, **grid)
-    assert quick["status"].equals(long["status"])
-    np.testing.assert_allclose(quick["beta_target"], long["beta_target"], atol=1e-4)
-    np.testing.assert_allclose(quick["gamma_L_nominal"], long["gamma_L_nominal"], rtol=1e-3)
 
 
 @pytest.mark.parametrize("transform", ["normal", "full"])

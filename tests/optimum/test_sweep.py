@@ -192,3 +192,20 @@ def test_several_resistances_a_grid_of_alphas_and_model_uncertainty():
     )
     assert rows["alpha_s"].tolist() == pytest.approx([0.55, 0.75, 0.95] * 2)
     assert rows[NUMBERS].to_numpy()[:3] == pytest.approx(rows[NUMBERS].to_numpy()[3:], rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("resistance", "changes"),
+    [("weibull", {"cost": "safety-factor"}), ("weibull", {"alpha_s": "exact"}), ("normal", {"cost": "safety-factor"})],
+)
+def test_the_optimum_is_the_least_of_a_fine_curve_where_two_design_points_tie(bridge, resistance, changes):
+    study = bridge.replace(
+        resistances={name: one.replace(distribution=resistance) for name, one in bridge.resistances.items()},
+        loads=bridge.loads | {"L": bridge.loads["L"].replace(distribution="frechet", cov=0.5)},
+    )
+    table = cal.sweep(study, transforms="full", load_ratios=[0.25, 0.5], cost_ratios=[10, 100, 1000], **changes)
+    assert (table["status"] == "ok").all()
+    for row in table.itertuples():
+        betas = row.beta_target + np.linspace(-0.5, 0.5, 201)
+        curve = cal.cost_curve(study, row.load_ratio, row.cost_ratio, transform="full", betas=betas, **changes)
+        assert curve["total_cost"].idxmin() == 100
