@@ -5,6 +5,7 @@ Fields have fixed names, so users' text is only ever data. Colours are Okabe and
 """
 
 import json
+import math
 import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -19,9 +20,9 @@ from calibration.notices.documents import CANNOT_DRAW
 
 Chart = dict[str, Any]
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999", "#B8A800", "#7B5EA7"]
-_GREY = "#8A8A8A"  # Shows on white and on black.
-_LEGEND_LETTERS = 60
-_NOISE = 1e-6
+GREY = "#8A8A8A"  # Shows on white and on black.
+_LEGEND_LETTERS = 60  # So many fit under a chart of half the page's width.
+_NOISE = 1e-6  # The solvers' tolerance, as a share of a value.
 _DASHES = [[1, 0], [6, 3], [2, 2], [8, 3, 2, 3]]
 
 
@@ -74,6 +75,16 @@ def layered(*layers: Chart | Sequence[Chart], height: int = 260) -> Chart:
     datasets = {f"layer{i}": layer["data"]["values"] for i, layer in enumerate(flat)}
     named = [_legible(layer | {"data": {"name": name}}) for layer, name in zip(flat, datasets, strict=True)]
     return {"height": height, "layer": named, "datasets": datasets}
+
+
+def with_note(chart: Chart, text: str) -> Chart:
+    """With a line above it on what it leaves out."""
+    return chart | {"title": {"text": text, "fontSize": 12, "fontWeight": "normal"}}
+
+
+def evenly(count: int, most: int) -> slice:
+    """An even selection of at most so many points."""
+    return slice(None, None, max(1, math.ceil(count / most)))
 
 
 def series(
@@ -129,9 +140,9 @@ def marker(x: Any, y: Any, labels: Any, colour: str = COLOURS[5]) -> list[Chart]
 def levels(values: Mapping[str, float]) -> list[Chart]:
     """Labelled lines across the chart."""
     data = _data(label=list(values), at=list(values.values()))
-    text = {"type": "text", "align": "right", "color": _GREY, "dy": -7, "dx": -4}
+    text = {"type": "text", "align": "right", "color": GREY, "dy": -7, "dx": -4}
     return [
-        {"data": data, "mark": {"type": "rule", "color": _GREY, "strokeDash": [4, 3]}, "encoding": _at(y="at")},
+        {"data": data, "mark": {"type": "rule", "color": GREY, "strokeDash": [4, 3]}, "encoding": _at(y="at")},
         {
             "data": data,
             "mark": text,
@@ -187,11 +198,11 @@ def dots(labels: Any, values: Any, names: Any, titles: tuple[str, str], **style:
 
 def upright_level(label: str, value: float) -> list[Chart]:
     """A labelled line from the top of the chart to its foot."""
-    data = _data(label=[label], at=[value])
-    text = {"type": "text", "color": _GREY, "dy": -7}
+    data = _data(label=[label], x=[value])
+    text = {"type": "text", "color": GREY, "dy": -7}
     return [
-        {"data": data, "mark": {"type": "rule", "color": _GREY, "strokeDash": [4, 3]}, "encoding": _at(x="at")},
-        {"data": data, "mark": text, "encoding": _at(x="at") | {"y": {"value": 0}, "text": {"field": "label"}}},
+        {"data": data, "mark": {"type": "rule", "color": GREY, "strokeDash": [4, 3]}, "encoding": _at(x="x")},
+        {"data": data, "mark": text, "encoding": _at(x="x") | {"y": {"value": 0}, "text": {"field": "label"}}},
     ]
 
 

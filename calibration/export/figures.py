@@ -8,7 +8,7 @@ import pandas as pd
 from calibration.codes.rule import Rule
 from calibration.codes.summary import weighted_means
 from calibration.export import charts
-from calibration.export.charts import Chart
+from calibration.export.charts import Chart, with_note
 from calibration.study.sections.sweep import RECOMMENDED_COST_RATIOS
 
 BETA = "Reliability index β"
@@ -111,11 +111,6 @@ def beta_title(method: str) -> str:
     return f"{BETA} ({method_name(method)})"
 
 
-def with_note(chart: Chart, text: str) -> Chart:
-    """With a line above it on what it leaves out."""
-    return chart | {"title": {"text": text, "fontSize": 12, "fontWeight": "normal"}}
-
-
 def beta_of_situations(
     rule: Rule, betas: Mapping[str, np.ndarray], target: float | None = None, kind: str | None = None
 ) -> Chart:
@@ -178,7 +173,7 @@ def _by_load_ratio(rule: Rule, betas: Mapping[str, np.ndarray], target: float | 
     def lines(x: np.ndarray, ys: np.ndarray) -> list[Chart]:
         return [layer(x[side], ys[:, side], "joined") for side in (x < 0, x >= 0) if side.any()]
 
-    some = slice(None, None, -(-len(x) // _MOST_POINTS))
+    some = charts.evenly(len(x), _MOST_POINTS)
     if np.ptp(x) < 1e-9 and len(x) > 1:
         titles = ("Situation", titles[1])
         layers = [layer(rule.rows[some] + 1, values[:, some], "point")]

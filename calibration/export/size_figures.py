@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from calibration.export import charts
-from calibration.export.charts import Chart
-from calibration.export.figures import beta_title, method_name, with_note
+from calibration.export.charts import Chart, with_note
+from calibration.export.figures import beta_title, method_name
 from calibration.status import OK
 
 _HEIGHT = 300
@@ -25,14 +25,13 @@ def against_today(sizes: pd.DataFrame, names: pd.Series, chosen: int, title: str
     """
     has_today = sizes["size_current"].notna().any()
     points = pd.DataFrame({"x": sizes["size_current"] if has_today else sizes.index, "y": sizes["size"]}).dropna()
-    drawn = points.iloc[:: max(1, -(-len(points) // _MOST_POINTS))]
+    drawn = points.iloc[charts.evenly(len(points), _MOST_POINTS)]
     titles = (f"Today's {title}" if has_today else "Situation", f"New {title}")
     layers = [charts.series(drawn["x"], drawn["y"], names[drawn.index], titles, mark="point")]
     if not has_today:
         layers[0]["encoding"]["x"]["axis"] |= {"tickMinStep": 1, "format": "d"}
     elif len(points):
-        ends = [points.min(axis=None), points.max(axis=None)]
-        layers.append(_guide(pd.DataFrame({"x": ends, "y": ends}), "line"))
+        layers.append(_diagonal([points.min(axis=None), points.max(axis=None)]))
     if chosen in points.index:
         layers += charts.marker(points.loc[[chosen], "x"], points.loc[[chosen], "y"], f"no. {chosen}")
     chart = charts.layered(layers, height=_HEIGHT)
@@ -73,19 +72,14 @@ def _found(row: pd.Series, column: str, label: str) -> list[Chart]:
 
 def _today(row: pd.Series) -> list[Chart]:
     """An upright line, since today's cost may lie far above the chart."""
-    if np.isnan(size := row["size_current"]):
-        return []
-    place = pd.DataFrame({"x": [size]})
-    label = _guide(place, "text")
-    label["mark"] |= {"text": f"today: {size_text(size)}", "dy": -7, "fontSize": 12}
-    label["encoding"] |= {"y": {"value": 0}}
-    return [_guide(place, "rule"), label]
+    size = row["size_current"]
+    return [] if np.isnan(size) else charts.upright_level(f"today: {size_text(size)}", size)
 
 
-def _guide(places: pd.DataFrame, mark: str) -> Chart:
-    """Grey and dashed, at the `x` and any `y` of these places."""
+def _diagonal(ends: list[float]) -> Chart:
+    """The line on which a size stays as it is."""
     return {
-        "data": {"values": places},
-        "mark": {"type": mark, "color": "#8A8A8A", "strokeDash": [4, 3], "strokeWidth": 1.2},
-        "encoding": {axis: {"field": axis, "type": "quantitative"} for axis in places},
+        "data": {"values": pd.DataFrame({"x": ends, "y": ends})},
+        "mark": {"type": "line", "color": charts.GREY, "strokeDash": [4, 3], "strokeWidth": 1.2},
+        "encoding": {axis: {"field": axis, "type": "quantitative"} for axis in "xy"},
     }

@@ -7,8 +7,7 @@ from typing import Any
 import pandas as pd
 
 from calibration.export import charts
-from calibration.export.charts import Chart
-from calibration.export.figures import with_note
+from calibration.export.charts import Chart, with_note
 from calibration.export.typeset import legible, symbol, to_plain
 from calibration.status import OK
 from calibration.study.sections.vary import value_text
@@ -143,7 +142,7 @@ def heat_map(response: Response, across: str, up: str) -> Chart:
         return [{"data": {"values": data}, "mark": mark, "encoding": place | channels}] if len(data) else []
 
     layers = layer(solved, {"type": "rect"}, color=colour, tooltip=[number, *tooltip])
-    layers += layer(failed, {"type": "rect", "color": "#8A8A8A", "opacity": 0.25}, tooltip=tooltip)
+    layers += layer(failed, {"type": "rect", "color": charts.GREY, "opacity": 0.25}, tooltip=tooltip)
     layers += layer(failed, {"type": "text", "text": "×", "color": _FAILED, "fontSize": 20}, tooltip=tooltip)
     if len(cells) <= _MOST_LABELS:
         is_dark = solved["z"] < (solved["z"].min() + solved["z"].max()) / 2
