@@ -21,8 +21,9 @@ NAMES = {
     "gamma_L_nominal": "γ live",
 }
 FACTORS = ["phi_nominal", "gamma_D_nominal", "gamma_L_nominal"]
-_FEW, _MOST_POINTS = 40, 900
-_STEPS_OF_A_ROW = 50
+_FEW = 40  # So many situations can be told apart in a chart.
+_MOST_POINTS = 900  # More would slow the redrawing, and only overlap.
+_STEPS_OF_A_ROW = 50  # Points closer than this part of the axis overlap.
 
 
 def axis_title(table: pd.DataFrame, column: str) -> str:
@@ -55,7 +56,8 @@ def beta_against(table: pd.DataFrame, column: str) -> Chart:
     mark = "joined" if len(table) == 1 else "line"
     x = np.tile(table[column], len(shown))
     lines = charts.series(x, beta, names, titles, mark=mark, log_x=column == "cost_ratio")
-    if len(known := beta[np.isfinite(beta)]) and np.ptp(known) < 1e-3:  # A target that the factors reach throughout.
+    known = beta[np.isfinite(beta)]
+    if len(known) and np.ptp(known) < 1e-3:  # A target that the factors reach throughout.
         lines["encoding"]["y"]["scale"]["domain"] = [round(known[0] + side, 1) for side in (-0.2, 0.2)]
     return charts.layered(lines)
 
@@ -96,7 +98,8 @@ def sweep_map(table: pd.DataFrame, column: str, today: pd.DataFrame | None = Non
     for layer in (rules, labels):
         layer["mark"] |= {"color": "white"}
     layers = [charts.heat_map(cells, titles), rules, labels]
-    if today is not None and len(inside := today[today["cost_ratio"].between(y.min() / half_y, y.max() * half_y)]):
+    inside = None if today is None else today[today["cost_ratio"].between(y.min() / half_y, y.max() * half_y)]
+    if inside is not None and len(inside):
         names = ["today's code" * (i == len(inside) // 4) for i in range(len(inside))]
         layers += charts.marker(inside["load_ratio"], inside["cost_ratio"], names, colour="#FF8C42")
         layers[-1]["mark"] |= {"color": "white", "dy": 15}
@@ -118,7 +121,8 @@ def beta_of_situations(
     rows = np.flatnonzero(rule.names == kind) if kind else np.arange(len(rule))
     rule, betas = rule.take(rows), {name: np.asarray(beta, float)[rows] for name, beta in betas.items()}
     chart = (_by_kind if len(set(rule.names)) > 1 else _by_load_ratio)(rule, betas, target)
-    missing = [f"{count:,} ({name})" for name, beta in betas.items() if (count := np.isnan(beta).sum())]
+    unsolved = {name: np.isnan(beta).sum() for name, beta in betas.items()}
+    missing = [f"{count:,} ({name})" for name, count in unsolved.items() if count]
     return with_note(chart, f"Situations without a β, not drawn: {', '.join(missing)}") if missing else chart
 
 
@@ -198,7 +202,7 @@ def _load_ratios(rule: Rule) -> tuple[np.ndarray, str, np.ndarray]:
     loads = rule.members.values.loads
     permanent = sum(effect for name, effect in loads.items() if rule.study.loads[name].kind == "permanent")
     share = np.where(np.less(permanent, 0), -1, 1) * rule.variable_share
-    by_ratio = np.abs(share).max() < 0.91
+    by_ratio = np.abs(share).max() < 0.91  # Up to a load ratio of 10; a larger one would squeeze the rest.
     title = "Load ratio: variable / permanent (nominal)" if by_ratio else "Variable load / total load (nominal)"
     if (share < 0).any():
         title += "; below 0 the permanent load relieves"

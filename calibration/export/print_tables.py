@@ -22,7 +22,7 @@ from calibration.export.typeset import (
 
 _LATEX_WIDTH = 345.0  # In points: the line of the class article, which is among the narrowest.
 _LATEX_LINES = 36  # So many lines of a table fit a page.
-_WORD_CELLS = 20_000
+_WORD_CELLS = 20_000  # python-docx writes cell by cell, which is slow.
 _KOREAN_IN_LATEX = r"% The Korean names need \usepackage{kotex} in the preamble, with its Nanum fonts."
 
 

@@ -43,9 +43,18 @@ def data_settings(source: PathLike) -> dict[str, str]:
 
 
 def save(result: Any, path: PathLike, *, study: Document | PathLike | None = None, decimal_comma: bool = False) -> None:
-    """Write a result as the command does: .csv, .xlsx, .json, .docx, .md or .tex.
+    """Write a result as the command does.
 
-    With `study` (or a Problem or a Model), workbooks and JSON carry its inputs and its hash.
+    Parameters
+    ----------
+    result
+        A table, or a result of several, from any function of the API.
+    path : path or str
+        A .csv, .xlsx, .json, .docx, .md or .tex file.
+    study : Study, Problem, Model or path, optional
+        Workbooks and JSON then carry its inputs and its hash.
+    decimal_comma : bool
+        Write a CSV file with decimal commas.
     """
     document = study if study is None or isinstance(study, Document) else read_study(study)
     write(bundle_of(result, document), path, decimal_comma=decimal_comma)

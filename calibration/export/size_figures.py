@@ -9,7 +9,7 @@ from calibration.export.figures import beta_title, method_name
 from calibration.status import OK
 
 _HEIGHT = 300
-_MOST_POINTS = 1_500
+_MOST_POINTS = 1_500  # More would slow the redrawing, and only overlap.
 _COSTS = {"total_cost": "total", "price": "price", "failure_cost": "expected cost of failure"}
 
 

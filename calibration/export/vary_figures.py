@@ -16,7 +16,7 @@ TABLES = {"fit": ("factors", "summary"), "assess": ("situations", "summary"), "s
 """Those of each job that `responses` needs."""
 _HEIGHT = 340
 _FAILED = charts.COLOURS[5]
-_MOST_LABELS = 150
+_MOST_LABELS = 150  # With more cells, a number no longer fits in one.
 _BETAS = {"beta_mean": "Weighted mean β", "beta_min": "Least β", "beta_max": "Largest β", "beta_std": "Spread of β"}
 _SETS = {"rounded": "the rounded factors", "optimal": "the optimal factors", "current": "today's factors"}
 _OF_SWEEP = {

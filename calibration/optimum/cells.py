@@ -132,7 +132,8 @@ class Cells:
 
     def iterative(self, beta: Array) -> Factors:
         """The converged factors; NaN where there are none."""
-        if transform := self.second_moment:
+        transform = self.second_moment
+        if transform:
             return transform.at_state(beta, transform.solve(beta, self.scatter), self.scatter)
         # A price's slope is differenced from these. γ_S errs by the tolerance, and n₀ by far less.
         tolerance = 1e-10 if self.exact and "gamma_S" in self.price.names else 1e-6

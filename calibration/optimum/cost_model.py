@@ -19,6 +19,7 @@ from calibration.progress import Progress
 from calibration.solver.ipopt import Program
 from calibration.solver.symbols import PYOMO
 
+# Chebyshev's points across a bracket, at which FORM is run. A polynomial through them errs least.
 _NODES = (1 - np.cos(np.pi * np.arange(5) / 4)) / 2
 _PARAMETERS = ("lowest", "width", "scale", "cost_ratio", "a", "nominal_per_central", "v_r", "v_d", "v_l", "s_l")
 

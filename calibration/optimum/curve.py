@@ -27,9 +27,25 @@ def cost_curve(
     betas: ArrayLike | None = None,
     **changes: Any,
 ) -> pd.DataFrame:
-    """The initial, the expected failure and the total cost, over C₀, against β (0 to 7 unless given).
+    """The costs against β, for one case.
 
-    The transform, the resistance and α_S are the first of the study's `[sweep]` unless given.
+    Parameters
+    ----------
+    study : Study, path or str
+        A study, its file, or the name of a shipped example.
+    load_ratio, cost_ratio : float
+        L/D on the sweep's basis, and g/k.
+    transform, resistance : str, optional
+        By default the first of the study's `[sweep]`, as α_S is.
+    betas : array, optional
+        By default 0 to 7.
+    **changes
+        Keys of `[sweep]` to replace.
+
+    Returns
+    -------
+    DataFrame
+        For each `beta`, the `initial_cost`, the expected `failure_cost` and the `total_cost`, over C₀, and a `status`.
     """
     chosen = {key: value for key, value in (("transforms", transform), ("resistances", resistance)) if value}
     with opened(study) as given:

@@ -11,7 +11,7 @@ from calibration.optimum.costs import CODE, reduced_cost
 from calibration.probability.normal import pf_of
 from calibration.status import EDGE_OF_SEARCH, NO_DESIGN, NO_OPTIMUM, OK
 
-_STEPS = 120
+_STEPS = 120  # Of 0.1 in β at most.
 # Shares of the range. The first step gives the slope at its start; the last ones close in on β = 1/V_R.
 _SHARES = np.concatenate([[0, 1e-6], np.linspace(0, 1, _STEPS + 1)[1:-1], 1 - np.geomspace(5e-3, 1e-8, 20)])
 

@@ -37,6 +37,7 @@ from calibration.wording import counted
 
 _CHUNK = 10_000  # Cells solved at once, which bounds the memory.
 _SHORTFALL = 0.1  # In β. Targets are stated to one decimal, so less would not show.
+_SOLVERS = ("none", "closed-form", "ipopt")
 _RIVALS = {"cost_ratios": ["target_betas"], "target_betas": ["cost_ratios", "beta_min"]}
 
 
@@ -93,10 +94,24 @@ def shortfall_warnings(table: pd.DataFrame) -> list[Notice]:
 
 
 def sweep(study: StudyLike, *, solver: str = "auto", progress: Progress = silent, **changes: Any) -> pd.DataFrame:
-    """One row for each resistance, transform, load ratio, α_S and cost ratio (or target β), in that order.
+    """The cost-optimal β and its factors over the grid of the study's `[sweep]`.
 
-    `changes` replace keys of the study's `[sweep]`, as in `sweep("bridge", cost_ratios=[20, 50])`.
-    With target β's, `cost_ratio` is the g/k that each implies.
+    Parameters
+    ----------
+    study : Study, path or str
+        A study, its file, or the name of a shipped example.
+    solver : str
+        "auto" takes the closed form where there is one, and "ipopt" always searches.
+    progress : callable
+        Called with the share of the work that is done.
+    **changes
+        Keys of `[sweep]` to replace, as in `sweep("bridge", cost_ratios=[20, 50])`.
+
+    Returns
+    -------
+    DataFrame
+        One row for each resistance, transform, load ratio, α_S and cost ratio (or target β), in that order, with β,
+        the factors and a `status`. With target β's, `cost_ratio` is the g/k that each implies.
     """
     solver = choose("solver", solver, ("auto", "ipopt"))
     with opened(study) as given:
@@ -115,18 +130,7 @@ def sweep(study: StudyLike, *, solver: str = "auto", progress: Progress = silent
             limits.check_limit(len(blocks) * size, limits.GRID_CELLS, "cells in the grid", "Use fewer values.")
         ratio, alpha_s, aim = (axis.ravel() for axis in np.meshgrid(*axes, indexing="ij"))
 
-        results: dict[str, Array] = {}
-        chunks = list(product(enumerate(blocks), range(0, size, _CHUNK)))
-        for index, ((block, (resistance, transform)), first) in enumerate(chunks):
-            at = slice(first, first + _CHUNK)
-            cells = Cells.of(study, resistance, transform, ratio[at], alpha_s[at])
-            with np.errstate(all="ignore"):
-                columns = _solved(cells, aim[at], solver, part(progress, index, len(chunks)))
-            for name, values in columns.items():
-                if name not in results:
-                    results[name] = np.empty((len(blocks), size), values.dtype)
-                results[name][block, at] = values
-            progress((index + 1) / len(chunks))
+        results = _solved_in_chunks(study, blocks, (ratio, alpha_s, aim), solver, progress)
 
     def words(codes: Any, known: Any) -> pd.Categorical:
         codes = np.broadcast_to(np.int16(codes), (len(blocks), size)).ravel()
@@ -141,7 +145,7 @@ def sweep(study: StudyLike, *, solver: str = "auto", progress: Progress = silent
         **{name: values.ravel() for name, values in results.items()},
         "status": words(results["status"], STATUSES),
         "held_by": words(results["held_by"], ["", "beta_min"]),
-        "solver": words(results["solver"], ["none", "closed-form", "ipopt"]),
+        "solver": words(results["solver"], _SOLVERS),
         **{key: words(0, [getattr(settings, key)]) for key in ("cost", "solution", "load_ratio_basis")},
         **{f"load_{symbol}": words(0, [name]) for symbol, name in zip("DL", study.swept_loads, strict=True)},
     }
@@ -149,27 +153,50 @@ def sweep(study: StudyLike, *, solver: str = "auto", progress: Progress = silent
     return with_warnings(result, [*oversights.of_sweep(study), *shortfall_warnings(result)])
 
 
-def _optimum(cells: Cells, aim: Array, way: str, progress: Progress) -> tuple[Optimum, int]:
+def _solved_in_chunks(
+    study: Study, blocks: list[tuple[str, str]], grid: tuple[Array, Array, Array], solver: str, progress: Progress
+) -> dict[str, Array]:
+    """Each column, with a row for each block of one resistance and transform, and in it a value for each cell."""
+    ratio, alpha_s, aim = grid
+    size = len(aim)
+    results: dict[str, Array] = {}
+    chunks = list(product(enumerate(blocks), range(0, size, _CHUNK)))
+    for index, ((block, (resistance, transform)), first) in enumerate(chunks):
+        at = slice(first, first + _CHUNK)
+        cells = Cells.of(study, resistance, transform, ratio[at], alpha_s[at])
+        with np.errstate(all="ignore"):
+            columns = _solved(cells, aim[at], solver, part(progress, index, len(chunks)))
+        for name, values in columns.items():
+            if name not in results:
+                results[name] = np.empty((len(blocks), size), values.dtype)
+            results[name][block, at] = values
+        progress((index + 1) / len(chunks))
+    return results
+
+
+def _optimum(cells: Cells, aim: Array, solver: str, progress: Progress) -> tuple[Optimum, str]:
+    """With the word of `_SOLVERS` for what found it."""
     if cells.settings.target_betas is not None:
-        return Optimum(aim, np.full(len(aim), CODE[OK]), np.zeros(len(aim), bool)), 0
-    if has_closed_form(cells) and way != "ipopt":
-        return closed_form(cells, aim), 1
-    from calibration.optimum.numerical import numerical
+        return Optimum(aim, np.full(len(aim), CODE[OK]), np.zeros(len(aim), bool)), "none"
+    if has_closed_form(cells) and solver != "ipopt":
+        return closed_form(cells, aim), "closed-form"
+    from calibration.optimum.numerical import numerical  # Pyomo and Ipopt take a second to load.
 
-    return numerical(cells, aim, progress), 2
+    return numerical(cells, aim, progress), "ipopt"
 
 
-def _solved(cells: Cells, aim: Array, way: str, progress: Progress) -> dict[str, Array]:
+def _solved(cells: Cells, aim: Array, solver: str, progress: Progress) -> dict[str, Array]:
     settings = cells.settings
     if not cells.scatter.v_r and not cells.scatter.v_s.all():
         raise InputError(
             "the resistance and the load both have a COV of 0, so there is no β.", "resistances", cells.resistance
         )
-    optimum, solver = _optimum(cells, aim, way, progress)
+    optimum, found_by = _optimum(cells, aim, solver, progress)
+    is_target = settings.target_betas is not None
     beta = optimum.beta
     factors = cells.factors(beta)
     n0, (bias_r, bias_d, bias_l) = factors.n0, cells.biases
-    cost_ratio = aim if solver else implied_cost_ratio(cells, beta)
+    cost_ratio = implied_cost_ratio(cells, beta) if is_target else aim
     achieved = {}
     if settings.beta_achieved:
         designed = np.flatnonzero(n0 > 0)
@@ -196,7 +223,8 @@ def _solved(cells: Cells, aim: Array, way: str, progress: Progress) -> dict[str,
         "nominal_safety_factor": n0 * cells.nominal_per_central,
         "total_cost": np.add(*cost_parts(price, beta, cost_ratio, settings.k)),
     }
-    ok, given = status == CODE[OK], "cost_ratio" if solver else "beta_target"
+    ok = status == CODE[OK]
+    given = "beta_target" if is_target else "cost_ratio"
     columns = {name: values if name == given else np.where(ok, values, np.nan) for name, values in numbers.items()}
-    codes = {"status": status, "held_by": optimum.held & ok, "solver": np.full(len(beta), solver)}
+    codes = {"status": status, "held_by": optimum.held & ok, "solver": np.full(len(beta), _SOLVERS.index(found_by))}
     return columns | {name: values.astype(np.int8) for name, values in codes.items()}

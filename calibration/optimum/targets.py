@@ -59,8 +59,21 @@ def convert_target(
 ) -> pd.DataFrame:
     """β for another period: Φ(β_n) = Φ(β₁)ⁿ.
 
-    Years are independent, unless the load renews only every `renewal_period` years. The resistance is in truth
-    the same in every year, so the real β changes less with the period than this says.
+    The resistance is in truth the same in every year, so the real β changes less with the period than this says.
+
+    Parameters
+    ----------
+    beta, from_period : float
+        The given β, and the years that it is for.
+    reference_period : float
+        The years to convert it to.
+    renewal_period : float, optional
+        The years for which the load keeps one value. By default each year is independent.
+
+    Returns
+    -------
+    DataFrame
+        One row, with the new `beta` and `pf`, and the β and the period that they came from.
     """
     check_positive(from_period=from_period)
     if not abs(beta) <= 30:
@@ -71,7 +84,22 @@ def convert_target(
 def tabled_targets(
     table: str = "all", *, reference_period: float | None = None, renewal_period: float | None = None
 ) -> pd.DataFrame:
-    """The targets of "jcss", "en1990" or "aashto", for their own periods or converted to `reference_period`."""
+    """The targets that codes give.
+
+    Parameters
+    ----------
+    table : str
+        "jcss", "en1990", "aashto" or "all".
+    reference_period : float, optional
+        The years to convert β to. By default it stays in its own period.
+    renewal_period : float, optional
+        The years for which the load keeps one value. By default each year is independent.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `target`, with the columns of `convert_target`.
+    """
     table = choose("table", table, [*_TABLES, "all"])
     rows = [row for name, rows in _TABLES.items() if table in (name, "all") for row in rows]
     return _rows(rows, reference_period, renewal_period)
@@ -120,10 +148,27 @@ def life_cycle_target(
     reference_period: float | None = None,
     renewal_period: float | None = None,
 ) -> pd.DataFrame:
-    """The optimum of Rackwitz's renewal model. Costs are over the fixed cost of building, and rates are yearly.
+    """The annual β that is optimal in Rackwitz's renewal model.
 
     With C = 1 + c₁p it minimises C + U(ν/r)P_f(p/1.5) + (C + A)ω/r + (C + H)(ν/r)P_f(p).
-    A load that renews every τ years has the `load_rate` ν = 1/τ, so `renewal_period` adds nothing to that.
+
+    Parameters
+    ----------
+    resistance_cov, load_cov : float
+        Of the resistance and of the load, both lognormal.
+    safety_cost, failure_cost, serviceability_cost, demolition_cost : float
+        c₁, H, U and A, over the fixed cost of building.
+    interest_rate, obsolescence_rate, load_rate : float
+        r, ω and ν, a year. A load that renews every τ years has ν = 1/τ, and then needs no `renewal_period`.
+    reference_period : float, optional
+        The years to convert β to. By default it stays in its own period.
+    renewal_period : float, optional
+        The years for which the load keeps one value. By default each year is independent.
+
+    Returns
+    -------
+    DataFrame
+        One row, with the columns of `convert_target` and the `central_safety_factor` p.
     """
     check_positive(renewal_period=renewal_period)
     check_positive(safety_cost=safety_cost, interest_rate=interest_rate, load_rate=load_rate)
@@ -170,7 +215,24 @@ def life_safety_target(
     reference_period: float | None = None,
     renewal_period: float | None = None,
 ) -> pd.DataFrame:
-    """The floor by the life quality index: the minimum of K₁p + P_f(p), K₁ being the relative cost of saving life."""
+    """The floor on the annual β by the life quality index: the minimum of K₁p + P_f(p).
+
+    Parameters
+    ----------
+    resistance_cov, load_cov : float
+        Of the resistance and of the load, both lognormal.
+    k1 : float
+        K₁, the relative cost of saving life.
+    reference_period : float, optional
+        The years to convert β to. By default it stays in its own period.
+    renewal_period : float, optional
+        The years for which the load keeps one value. By default each year is independent.
+
+    Returns
+    -------
+    DataFrame
+        One row, with the columns of `convert_target` and the `central_safety_factor` p.
+    """
     check_positive(k1=k1)
     covs = (resistance_cov, load_cov)
     return _optimum("life-safety floor", lambda p, pf: k1 * p + pf(p), covs, reference_period, renewal_period)

@@ -13,7 +13,7 @@ from calibration.status import OK
 
 FEW = 30
 """Up to so many situations are listed one by one."""
-_MOST_ROWS = 120
+_MOST_ROWS = 120  # About three pages.
 SET_NAMES = {"current": "Today's", "optimal": "Best fit, unrounded", "rounded": "Rounded"}
 _HEADINGS = {
     "alpha_s": "α_{S}",

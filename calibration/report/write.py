@@ -43,8 +43,22 @@ def write_report(study: StudyLike, path: PathLike, progress: Progress, method: s
 def report(
     study: StudyLike, path: PathLike, *, method: str | None = None, progress: Progress = silent
 ) -> tuple[str, ...]:
-    """Write the report as .pdf, .docx or one self-contained .html file, and return the warnings that it holds.
+    """Write the committee's document.
 
-    `method` is "form", "sorm" or "integration", and by default that of the study's fit.
+    Parameters
+    ----------
+    study : Study, path or str
+        A study, its file, or the name of a shipped example.
+    path : path or str
+        A .pdf, a .docx or one self-contained .html file.
+    method : str, optional
+        "form", "sorm" or "integration". By default that of the study's fit.
+    progress : callable
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    tuple of str
+        The warnings that the report holds.
     """
     return tuple(dict.fromkeys(write_report(study, path, progress, method).warnings))

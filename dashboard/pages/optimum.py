@@ -97,7 +97,8 @@ def _results(study: Study) -> None:
 
 
 def _what_is_left_out(study: Study, cell: Chosen) -> None:
-    if parts := left_out(study):
+    parts = left_out(study)
+    if parts:
         dead, live = study.swept_loads
         notice(PAGE_LEAVES_OUT(resistance=cell.resistance, dead=dead, live=live, parts=" and ".join(parts)))
     if any({*one.between} <= {cell.resistance, *study.swept_loads} for one in study.correlations):
@@ -108,7 +109,8 @@ def _what_is_saved(study: Study, cell: Chosen) -> None:
     if study is not state.study():
         explain("The study has no cost ratios of its own. Choose a case in the sidebar to save it there.")
     own = {key: getattr(study.draft, key, None) for key in ("transform", "cost_ratio", "target_beta")}
-    if other := [f"{key} = {value}" for key, value in own.items() if value not in (None, getattr(cell, key))]:
+    other = [f"{key} = {value}" for key, value in own.items() if value not in (None, getattr(cell, key))]
+    if other:
         notice(DRAFT_HAS_OWN_CASE(settings=" and ".join(other)))
     for text in choice_warnings(study):
         notice(text)
@@ -155,7 +157,8 @@ def _factors_by_transform(case: Case) -> None:
     rows = case.by_transform()
     chart(figures.factors_by_transform(rows), "*{Nominal factors by transform}")
     statuses = zip(rows["transform"], rows["status"], strict=True)
-    if failed := [f"{transform} ({status})" for transform, status in statuses if status != OK]:
+    failed = [f"{transform} ({status})" for transform, status in statuses if status != OK]
+    if failed:
         explain("No factors: @.", ", ".join(failed))
 
 
@@ -164,7 +167,8 @@ def _map(case: Case, today: pd.DataFrame | None) -> None:
     chart(case.map(st.session_state["map"], today), "*{Map} over load ratio × g/k")
     st.radio("Map of", format_func=figures.NAMES.__getitem__, horizontal=True, **options)
     text = "Dashed: Lee & Shin recommend g/k from 15 to 50, or to 100 where the statistics are thin."
-    if today is not None and len(implied := today["cost_ratio"].dropna()):
+    implied = None if today is None else today["cost_ratio"].dropna()
+    if implied is not None and len(implied):
         span = f"{implied.min():,.3g} to {implied.max():,.3g}"
         text += f" Dots: the g/k for which FORM's β of today's code is optimal, {span}."
     explain("@", text)

@@ -132,9 +132,10 @@ def _moved(study: Study, section: str, name: str, changes: dict[str, Any]) -> St
     items = getattr(study, section)
     item = owning_up(items[name], items[name].replace(**changes), study)
     cited = st.session_state.setdefault("choices", {}).setdefault("cited", {})
+    before = cited.get((section, name))
     if not items[name].source.startswith(BY_HAND):
         cited[section, name] = items[name]
-    elif (before := cited.get((section, name))) and _content(item) == _content(before):
+    elif before and _content(item) == _content(before):
         item = before
     return study.replace(**{section: items | {name: item}})
 
@@ -153,7 +154,8 @@ def _statistics(study: Study, letter: str, section: str, name: str) -> None:
         explain("It is not given by a bias and a COV; change it on the Study page.")
         return
     bias = item.bias or float(item.built().mean)
-    if period := getattr(item, "period", None):
+    period = getattr(item, "period", None)
+    if period:
         explain("Of its maximum in @.", counted(period, "year"))
     left, right = st.columns(2)
     edit = state.bound(f"bias_{letter}", bias, lambda old, new: changed(old, bias=new, fractile=None))

@@ -11,7 +11,7 @@ from calibration.export.columns import Panel, columns_of, panels
 from calibration.export.typeset import Run, Runs
 from calibration.report.blocks import Block, Equation, Figure, Heading, Items, Paragraph, Table, Title
 
-_FOOTER_LETTERS = 90
+_FOOTER_LETTERS = 90  # So many fit beside the page number.
 
 
 @dataclass(frozen=True)

@@ -28,9 +28,8 @@ def pdf_report(blocks: Sequence[Block]) -> bytes:
     for data, (block, _) in zip(document["blocks"], outline.placed, strict=True):
         if isinstance(block, Figure):
             data["svg"] = image(block.chart, ".svg").decode()
-    template: Any = (
-        files("calibration.report.formats").joinpath("pdf.typ").read_bytes()
-    )  # The types of typst want the root as bytes too.
+    # Any, since with bytes here the types of typst want the root as bytes too.
+    template: Any = files("calibration.report.formats").joinpath("pdf.typ").read_bytes()
     with TemporaryDirectory() as empty:  # Typst may read files below its root.
         inputs = {"document": json.dumps(document)}
         return typst.compile(template, root=empty, font_paths=fonts.installed(), sys_inputs=inputs)

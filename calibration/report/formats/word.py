@@ -163,7 +163,8 @@ class _Writer:
         paragraph = self.paragraph([], "Normal")
         paragraph.alignment, paragraph.paragraph_format.keep_with_next = WD_ALIGN_PARAGRAPH.CENTER, True
         picture = paragraph.add_run().add_picture(io.BytesIO(image(figure.chart, ".png")), width=Cm(14))
-        if picture.height > (tallest := Cm(21)):
+        tallest = Cm(21)  # The caption still fits on the page.
+        if picture.height > tallest:
             picture.width, picture.height = picture.width * tallest // picture.height, tallest
         picture._inline.docPr.set("descr", legible(to_plain(figure.caption)))
         self._caption(figure.caption, place)

@@ -46,7 +46,8 @@ def statistics(study: Study) -> Iterator[Block]:
     frame = frame.replace({"role": _ROLES, "distribution": _FAMILIES}).assign(variable=frame["variable"].map(formula))
     caption = runs("Statistics of value / nominal value. The bias is the mean, and COV the coefficient of variation.")
     yield table(caption, frame, "statistics", runs("@", " ".join(_notes(study))))
-    if sources := list(_sources(study)):
+    sources = list(_sources(study))
+    if sources:
         yield Paragraph(runs("These have a source of their own:"))
         yield Items(sources)
     if study.correlations:
@@ -136,6 +137,7 @@ def _situations(rule: Rule) -> Iterator[Block]:
         shown = pd.DataFrame({"group": groups.index, "situations": groups["size"], "weight, %": groups["sum"].round(1)})
         yield table(runs("Design situations by member. See #{study} for the single ones."), shown)
     constants = {name for member in study.members.values() for name in member.constants}
-    if columns := [named.get(name, name) for name in frame if name in {*study.variables, *constants, *named}]:
+    columns = [named.get(name, name) for name in frame if name in {*study.variables, *constants, *named}]
+    if columns:
         text = "A situation with its own @ takes that in place of the study's nominal value or statistic."
         yield Paragraph(runs(text, ", ".join(columns)))

@@ -22,7 +22,8 @@ _NUMBERS = ["cost_ratio", "beta_target", "beta_achieved", "phi_nominal", "gamma_
 
 
 def chosen_case(results: Results, cautions: Cautions) -> Iterator[Block]:
-    if not (swept := results.swept):
+    swept = results.swept
+    if not swept:
         return
     cell = swept.case.iloc[0]
     yield Heading("Target reliability and factors by load ratio", 2)
@@ -63,7 +64,8 @@ def _figures(study: Study, swept: Swept) -> Iterator[Block]:
 
 
 def grid_annex(results: Results) -> Iterator[Block]:
-    if not (swept := results.swept):
+    swept = results.swept
+    if not swept:
         return
     yield Heading("Factors for every load ratio and target", annex=True, label="grid")
     yield Paragraph(_note(swept))

@@ -32,7 +32,8 @@ def draft_clause(results: Results) -> Iterator[Block]:
         yield from _rule(results, results.rule, drafted)
         frame = pd.DataFrame({"factor": list(results.rounded), "value": map(factor_text, results.rounded.values())})
         yield table(runs("Factors, which apply to nominal values."), frame, "drafted")
-        if len(plain := _plain_rows(results.study, drafted)) > 1:
+        plain = _plain_rows(results.study, drafted)
+        if len(plain) > 1:
             shown = plain[["resistance", "resistance_factor"]].assign(value=plain["resistance_factor_nominal"])
             yield table(runs("Resistance factors."), shown, "resistance-factors")
 
@@ -81,7 +82,8 @@ def _member(study: Study, name: str, has_least_size: bool) -> Iterator[Block]:
     least = f" shall be at least {size_text(member.size_range[0])} and" if has_least_size else ""
     yield Paragraph(runs("For @, @@ shall satisfy, with nominal values,", name, member.size, least), "clause")
     yield from (Equation(in_words(check, study) + written("≥ 0"), in_clause=True) for check in member.design)
-    if lines := definitions(member, member.design, study):
+    lines = definitions(member, member.design, study)
+    if lines:
         yield Paragraph(runs("where"), "clause")
         yield from (Equation(line, in_clause=True) for line in lines)
     for variable, factor in study.resistance_factors.items():

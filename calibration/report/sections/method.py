@@ -161,7 +161,8 @@ def _design(rule: Rule) -> Iterator[Block]:
 
 def _fit(results: Results) -> Iterator[Block]:
     study = results.study
-    if not (settings := study.fit):
+    settings = study.fit
+    if not settings:
         return
     bounds = "".join(f", with {name} from {low:g} to {high:g}" for name, (low, high) in settings.bounds.items())
     text = f"The factors under review ({', '.join(settings.free)}{bounds}) minimise this sum over the situations:"

@@ -115,7 +115,8 @@ def _figures(results: Results, betas: Mapping[str, Array]) -> Iterator[Block]:
 
 def _error(results: Results, today: Assessment) -> Iterator[Block]:
     errors = [result.situations["beta_error"].max() for result in (today, results.fitted) if result]
-    if np.isnan(largest := np.fmax.reduce(errors)):
+    largest = np.fmax.reduce(errors)
+    if np.isnan(largest):
         yield Paragraph(runs("Integration found no β."))
     else:
         yield Paragraph(runs("The largest estimated error of the integration is @ in β.", f"{largest:.4f}"))
@@ -129,7 +130,8 @@ def _checks(results: Results, today: Assessment) -> Iterator[Block]:
     )
     yield Paragraph(runs(text, name))
     for words, check in _checked(results, today):
-        if (difference := check["difference"].dropna()).size:
+        difference = check["difference"].dropna()
+        if difference.size:
             text = "With @ factors, β by @ less the exact β is @ to @."
             yield Paragraph(runs(text, words, name, f"{difference.min():z.2f}", f"{difference.max():z.2f}"))
 

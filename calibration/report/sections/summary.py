@@ -190,7 +190,8 @@ def _of_sweep(results: Results, drafted: pd.DataFrame) -> Iterator[Block]:
         text = "*{No clause is proposed,} since the factors were not found for every load ratio; see #{proposal}."
     yield Paragraph(runs(text))
     yield _target(results, target.of_sweep(results))
-    if (solved := drafted["beta_achieved"][drafted["status"] == OK]).size:
+    solved = drafted["beta_achieved"][drafted["status"] == OK]
+    if solved.size:
         text = "*{Effect.} By @, the rounded factors achieve β = @ to @. The change in material use is not computed@."
         why = (
             ", as these factors are for single load ratios"
