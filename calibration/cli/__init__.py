@@ -1,1 +1,1 @@
-"""The `calibrate` command, one subcommand a file."""
+"""The `calibrate` command, with a file for each subcommand that is no job on a study."""

@@ -8,17 +8,12 @@ from typing import Annotated
 
 import typer
 
+from calibration.cli.study_jobs import command_of
 from calibration.errors import InputError
+from calibration.service.jobs import JOBS
 from calibration.version import __version__
 
-COMMANDS = (
-    "sweep",
-    "assess",
-    "fit",
-    "size",
-    "design-point",
-    "sensitivity",
-    "vary",
+OTHER_COMMANDS = (
     "target",
     "reliability",
     "stats",
@@ -26,11 +21,10 @@ COMMANDS = (
     "combine",
     "recipe",
     "library",
-    "draft",
-    "report",
     "examples",
     "dashboard",
 )
+"""Those that are no job on a study. Each has a file of its name."""
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -53,8 +47,10 @@ def _calibrate(
     """
 
 
-for _name in COMMANDS:
-    _command = import_module(f"calibration.cli.{_name.replace('-', '_')}").command
+for _job in JOBS.values():
+    app.command(_job.name)(command_of(_job))
+for _name in OTHER_COMMANDS:
+    _command = import_module(f"calibration.cli.{_name}").command
     if isinstance(_command, typer.Typer):
         app.add_typer(_command, name=_name)
     else:

@@ -1,8 +1,17 @@
 """Arguments and options that several commands share. Nothing heavy is imported, so that --help is quick."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+
+from calibration.service.job import DECIMAL_COMMA, Option
+
+
+def flag(option: Option) -> Any:
+    """The annotation by which Typer knows a job's option."""
+    about = option.help
+    described = typer.Option(f"--{option.spelling}", help=about.text, metavar=about.metavar, min=about.least)
+    return Annotated[option.value_type, described]
 
 
 def _writable(output: str | None) -> str | None:
@@ -27,7 +36,7 @@ Output = Annotated[
         help="Write to FILE, in the format of its extension (such as .csv, .xlsx, .json); - prints CSV.",
     ),
 ]
-DecimalComma = Annotated[bool, typer.Option("--decimal-comma", help="Write CSV with semicolons and decimal commas.")]
+DecimalComma = Annotated[bool, typer.Option("--decimal-comma", help=DECIMAL_COMMA.help.text)]
 Seed = Annotated[int, typer.Option(min=0, help="Seed of the random numbers.")]
 Into = Annotated[str | None, typer.Option(metavar="STUDY", help="Write the result into this study file, under --as.")]
 AsKey = Annotated[
@@ -41,4 +50,3 @@ AsKey = Annotated[
 Distribution = Annotated[
     str | None, typer.Option(help="With --as: the distribution, if not lognormal or the best fit of maxima.")
 ]
-Method = Annotated[str | None, typer.Option(help="form, sorm or integration, if not the method of the study's [fit].")]

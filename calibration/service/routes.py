@@ -18,7 +18,9 @@ from starlette.routing import Mount, Route
 
 from calibration import limits
 from calibration.errors import InputError
-from calibration.service.orders import JOBS, Option, Order, options_of, read_options
+from calibration.service.job import Option
+from calibration.service.jobs import JOBS
+from calibration.service.orders import Order, read_options
 from calibration.service.schema import StoreError
 from calibration.service.store import Conflict, NotFound, Revision, Store
 from calibration.service.workers import Busy, OutOfTime, WorkerLost, Workers
@@ -85,7 +87,7 @@ class _Studies:
             raise NotFound(str(unknown("job", job, JOBS)))
         if not re.fullmatch(r"[A-Za-z0-9]{1,20}", extension):  # It becomes part of a file's name.
             raise InputError(f"end the address with a file type, as in {job}.csv.")
-        options = _query(request, _REVISION, *options_of(job))
+        options = _query(request, _REVISION, *JOBS[job].options)
         with self._workers.admission():
             revision = await self._revision(request, options.pop("revision", None))
             return await self._file(request, revision, job, extension, options)

@@ -1,12 +1,10 @@
 """The routes of a real server, beside the commands."""
 
-import inspect
 import io
 import select
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from importlib import import_module
 
 import pytest
 from serving import serving
@@ -14,8 +12,6 @@ from serving import serving
 import calibration as cal
 from calibration import limits
 from calibration.examples import shipped
-from calibration.service.jobs import TABLE_JOBS
-from calibration.service.orders import JOBS, options_of
 
 BRIDGE = shipped()["bridge"].read_bytes()
 VARIED = BRIDGE + b'\n[vary]\n"loads.L.cov" = [0.2, 0.3]\n'
@@ -103,15 +99,6 @@ def test_a_route_gives_the_file_of_the_command(server, study, calibrate, tmp_pat
     answer = server.call(f"{study}/{name}?{options}")
     assert (answer.status, answer.headers["Calibration-Status"]) == (200, {0: "ok", 1: "not ok"}[run.code])
     assert parts(name, answer.body) == parts(name, (tmp_path / name).read_bytes())
-
-
-@pytest.mark.parametrize("job", JOBS)
-def test_a_job_has_the_options_and_defaults_of_its_command(job):
-    flags = inspect.signature(import_module(f"calibration.cli.{job.replace('-', '_')}").command).parameters
-    assert {option.name for option in options_of(job)} == set(flags) - {"study", "output"}
-    if job in TABLE_JOBS:
-        own = list(inspect.signature(TABLE_JOBS[job]).parameters.values())[2:]
-        assert [option.default for option in own] == [flags[option.name].default for option in own]
 
 
 @pytest.mark.parametrize(
