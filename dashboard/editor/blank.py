@@ -2,9 +2,8 @@
 
 from typing import Any
 
+from calibration.study.editing.by_hand import PLACEHOLDER
 from calibration.study.study import Study
-
-PLACEHOLDER = "Illustrative; replace it."
 
 
 def blank_study() -> Study:

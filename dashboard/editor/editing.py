@@ -5,13 +5,13 @@ from typing import Any, Self
 
 import pandas as pd
 import streamlit as st
-from calibration.dashboard.by_hand import with_typing_marked
 from calibration.dashboard.editor.sheets import Sheets, cited_study, sheets_of, study_of
 from calibration.dashboard.session import state
 from calibration.dashboard.session.whole_edits import whole_edit
 from calibration.dashboard.widgets.display import notice
 
 from calibration.errors import InputError
+from calibration.study.editing.by_hand import with_typing_marked
 from calibration.study.study import Study
 
 Places = dict[tuple[str, ...], Any]

@@ -23,20 +23,18 @@ from calibration.dashboard.widgets.method_choice import choose_method
 from calibration.dashboard.widgets.number_field import number_field
 
 from calibration.arrays import Array
+from calibration.codes import factor_sets
 from calibration.codes.assess import assess
 from calibration.codes.check import APPROXIMATE
 from calibration.codes.draft import with_step
-from calibration.codes.fit import Calibration, common_target, compare_sets, fit, with_fit
+from calibration.codes.fit import Calibration, common_target, fit
+from calibration.codes.fit_settings import with_fit_setting, with_free_factors
 from calibration.codes.rule import Rule
-from calibration.codes.scenarios import exact_figures
-from calibration.codes.summary import set_summary
 from calibration.errors import InputError
 from calibration.export import figures
 from calibration.export.results import bundle_of
-from calibration.members.outcome import Betas
 from calibration.status import OK
 from calibration.study.sections.code import OBJECTIVES
-from calibration.study.sections.sweep import USUAL_COST_RATIO
 from calibration.study.study import Study
 
 _OBJECTIVES = "`squared`: stay close to the target. `lind`: falling short costs more. `cost`: least expected cost."
@@ -89,16 +87,13 @@ def show() -> None:
     result = None
     with st.container(), guarded():
         result = fitted(study) if study.fit else None
-    sets = {"current": rule.factors()}
-    if result:
-        for name in ("optimal", "rounded"):
-            if result.factors[name].notna().all():
-                sets[name] = rule.factors(dict(zip(result.factors["factor"], result.factors[name], strict=True)))
-    summary, betas = state.remembered("sets", (study, sets), lambda: _compared(rule, sets))
+    sets = factor_sets.sets_of(rule, result)
+    compared = state.remembered("sets", (study, sets), lambda: factor_sets.compare(rule, sets))
+    summary, betas = compared.summary, compared.betas
     top, found = st.container(), None
     if typed != sets["current"]:
         with top, guarded():
-            found = rule.members.betas(rule.design(typed).size, study.method)
+            found = factor_sets.betas_under(rule, typed)
             betas = {**betas, "typed": found.beta}
     left, right = st.container(key="wrapping").columns([3, 2])
     with left:
@@ -108,7 +103,7 @@ def show() -> None:
     with top:  # The browser draws the chart while the typed factors are checked by integration.
         if found is not None:
             with guarded():
-                summary = _with_typed(rule, summary, typed, found)
+                summary = factor_sets.summary_with(summary, rule, "typed", typed, found)
         _headlines(summary, betas, measure, study.method)
     let_charts_draw()
     with right:
@@ -140,19 +135,6 @@ def _chart(rule: Rule, betas: Mapping[str, Array], result: Calibration | None) -
         chart(
             figure, "*{β of the situations@.} @", f" of {kind}" if kind else "", figures.situations_caption(rule, kind)
         )
-
-
-def _compared(rule: Rule, sets: Mapping[str, Mapping[str, float]]) -> tuple[pd.DataFrame, dict[str, Array]]:
-    """As `compare_sets`, with the exact figures beside those of FORM or SORM."""
-    summary, betas = compare_sets(rule, sets)
-    return summary.join(pd.DataFrame([exact_figures(rule, sets[name], betas[name]) for name in sets])), betas
-
-
-def _with_typed(rule: Rule, summary: pd.DataFrame, typed: Mapping[str, float], found: Betas) -> pd.DataFrame:
-    """One more row, without solving the fitted sets again."""
-    row = set_summary("typed", found, rule.design(typed).size, rule.design(rule.factors()).size, rule.weights)
-    row |= exact_figures(rule, typed, found.beta)
-    return pd.concat([summary, pd.DataFrame([row])], ignore_index=True)
 
 
 def _headlines(summary: pd.DataFrame, betas: Mapping[str, Array], measure: str, method: str) -> None:
@@ -234,22 +216,9 @@ def choose_step(key: str, step: float) -> None:
 
 
 def _with_setting(study: Study, key: str, value: Any) -> Study:
+    if key != "free":
+        return with_fit_setting(study, key, value)
     choices = st.session_state.setdefault("choices", {})
-    if key == "free" and not value:
+    if not value:
         choices["last_fit"] = study.fit  # Its target and its other keys come back with the next free factor.
-        return study.replace(fit=None)
-    if key == "free" and not study.fit and (last := choices.get("last_fit")):
-        bounds = {name: ends for name, ends in last.bounds.items() if name in value}
-        return study.replace(fit=last.replace(free=value, bounds=bounds))
-    changes = {key: value}
-    if key == "free" and study.fit:
-        changes["bounds"] = {name: ends for name, ends in study.fit.bounds.items() if name in value}
-    elif key == "objective" and value == "cost":
-        changes["cost_ratio"] = USUAL_COST_RATIO
-    elif (
-        not study.fit
-        or (key == "target_beta" and value is None)
-        or (key == "objective" and study.fit.objective == "cost")
-    ):
-        changes["target_beta"] = "current"
-    return with_fit(study, changes)
+    return with_free_factors(study, value, choices.get("last_fit"))

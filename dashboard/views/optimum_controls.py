@@ -3,7 +3,6 @@
 from typing import Any
 
 import streamlit as st
-from calibration.dashboard.by_hand import BY_HAND, owning_up
 from calibration.dashboard.editor import library_picker
 from calibration.dashboard.session import state
 from calibration.dashboard.widgets.display import explain, say
@@ -11,6 +10,7 @@ from calibration.dashboard.widgets.display import explain, say
 from calibration.errors import InputError
 from calibration.optimum.choice import case_of, with_alpha_s, with_choice
 from calibration.optimum.sweep import with_sweep
+from calibration.study.editing.by_hand import BY_HAND, owning_up
 from calibration.study.files.documents import plain
 from calibration.study.library.use import reference
 from calibration.study.sections.statistics import Statistic
