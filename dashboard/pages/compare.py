@@ -4,24 +4,24 @@ from collections.abc import Mapping
 from functools import partial
 from itertools import count
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 from calibration.dashboard.pages.fit import require_checks
 from calibration.dashboard.pages.studies import Place, stored_study, study_labels
 from calibration.dashboard.session import revisions, state
 from calibration.dashboard.views import methods_views
-from calibration.dashboard.widgets.display import chart, download, explain, notice, notices, say, table
+from calibration.dashboard.widgets.display import chart, explain, notice, notices, say, table
+from calibration.dashboard.widgets.job_files import offer_csv, run
 from calibration.dashboard.widgets.method_choice import explain_method
 from calibration.dashboard.widgets.number_field import number_field
 from calibration.dashboard.widgets.rows import filled_rows
 
 from calibration.codes.scenarios import headline_figures
-from calibration.codes.varying.sensitivity import inputs, rank_inputs, sensitivity
+from calibration.codes.varying.sensitivity import inputs
 from calibration.errors import InputError
 from calibration.export import charts, figures
-from calibration.export.results import bundle_of
 from calibration.export.typeset import symbol, to_plain
+from calibration.service import jobs
 from calibration.status import OK
 from calibration.study.study import Study
 from calibration.warned import warnings_of
@@ -129,9 +129,7 @@ def _sensitivity() -> None:
     study = state.study()
     require_checks(study)
     known = inputs(study)
-    ranks = state.long_work(
-        "ranks", study, "Ranking the inputs", lambda progress: rank_inputs(study, _CHANGE, progress=progress)
-    )
+    ranks = run(jobs.sensitivity, study, change=_CHANGE).done.result
     chart(figures.ranking(ranks, _CHANGE), "*{The inputs that move β most}, under today's factors")
     with st.container():
         if unranked := list(ranks.loc[ranks["status"] != OK, "input"]):
@@ -145,13 +143,8 @@ def _sensitivity() -> None:
     value = known[key][1]
     start = number_field(second, "From", **state.kept(f"from_{key}", float(f"{0.7 * value:.4g}")))
     stop = number_field(third, "To", **state.kept(f"to_{key}", float(f"{1.3 * value:.4g}")))
-    values = np.linspace(start, stop, 5)
-    result = state.long_work(
-        "varied",
-        (study, key, start, stop),
-        "Varying",
-        lambda progress: sensitivity(study, key, values, progress=progress),
-    )
+    varied = run(jobs.sensitivity, study, vary=key, start=min(start, stop), stop=max(start, stop))
+    result = varied.done.result
     columns = st.columns(2)
     views = [
         ("^beta_(mean|min|max)$", figures.beta_title(study.method), "*{β under today's factors}"),
@@ -171,4 +164,4 @@ def _sensitivity() -> None:
     say("*{@}", key)
     table(result.drop(columns="input"))
     notices(text for text in warnings_of(result) if text not in warnings_of(ranks))
-    download("Download (CSV)", bundle_of(result, study), "sensitivity.csv")
+    offer_csv("Download (CSV)", varied)

@@ -1,26 +1,30 @@
-"""Page 7: the draft table, the results and the report, as the command line writes them."""
+"""Page 7: the draft table, the results and the report, each with the command that writes the same file."""
 
-from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
-from calibration.dashboard.pages.fit import choose_step, fitted, meaning_of_factors, without_checks
+from calibration.dashboard.pages.fit import choose_step, meaning_of_factors, without_checks
 from calibration.dashboard.session import state
-from calibration.dashboard.widgets.display import FORMAT_NAMES, downloads, explain, guarded, notices, say, table
+from calibration.dashboard.widgets.display import FORMAT_NAMES, explain, guarded, notices, say, table
+from calibration.dashboard.widgets.job_files import (
+    STUDY_FILE,
+    Run,
+    choose_decimal_comma,
+    has_run,
+    name_command,
+    offer_files,
+    run,
+)
 from calibration.dashboard.widgets.method_choice import explain_method
 from calibration.dashboard.widgets.number_field import number_field
 
-from calibration.codes.assess import assess
-from calibration.codes.draft import comes_from_fit, draft, step_of, with_draft, with_step
-from calibration.export.bundle import Bundle
+from calibration.codes.draft import comes_from_fit, step_of, with_draft, with_step
 from calibration.export.figures import method_name
 from calibration.export.formats import FORMATS
-from calibration.export.results import bundle_of
 from calibration.optimum.choice import case_of, with_choice
-from calibration.optimum.sweep import sweep
-from calibration.report.blocks import Block
-from calibration.report.content import Content
+from calibration.progress import Progress
 from calibration.report.write import FORMATS as REPORT_FORMATS
+from calibration.service import jobs
 from calibration.study.files.studies import study_bytes
 from calibration.study.sections.draft import Draft
 from calibration.study.sections.report import Report
@@ -30,7 +34,7 @@ from calibration.study.study import Study
 
 def show() -> None:
     study = state.study()
-    comma = st.checkbox("CSV with semicolons and decimal commas", **state.kept("decimal_comma", False))
+    comma = choose_decimal_comma()
     has_sweep = bool(study.sweep and study.sweep.has_aim)
     if has_sweep or study.fit:
         with guarded():
@@ -41,43 +45,30 @@ def show() -> None:
         "One page with the proposal, then the draft clause, the basis, the method, the results and the sensitivity."
     )
     _about_the_report(study.report or Report())
-    if state.is_remembered("report", study) or st.button("Write the report", type="primary"):
+    if has_run(jobs.report, study) or st.button("Write the report", type="primary"):
         with guarded():
-            blocks = state.long_work("report", study, "Computing", lambda progress: Content(study, progress).blocks())
+            report = run(jobs.report, study)
             with st.container(horizontal=True):
                 for extension in REPORT_FORMATS:
-                    _offer_report(study, blocks, extension)
+                    _offer_report(study, report, extension)
+            name_command(report, next(iter(REPORT_FORMATS)))
 
     st.subheader("Results", anchor=False)
     explain("Excel and JSON files hold the inputs, the program's version and a hash of the study too.")
     if study.code:
         explain("Assess and Fit are by @. The page Size has its own downloads.", method_name(study.method))
-    jobs: list[tuple[str, Any, Callable[[], Bundle]]] = [
-        (
-            "sweep",
-            has_sweep,
-            lambda: bundle_of(
-                state.long_work("sweep", study, "Sweeping", lambda p: sweep(study, progress=p)), study, solver="auto"
-            ),
-        ),
-        (
-            "assess",
-            study.code and not without_checks(study),
-            lambda: bundle_of(
-                state.long_work("assess", study, "Assessing", lambda p: assess(study, study.method, progress=p)),
-                study,
-                method=study.method,
-                seed=0,
-            ),
-        ),
-        ("fit", study.fit, lambda: bundle_of(fitted(study), study)),
-    ]
-    for name, wanted, bundle in jobs:
-        if wanted:
-            with guarded():
-                downloads(bundle(), name, (".csv", ".xlsx", ".json"), comma)
+    if has_sweep:
+        with guarded():
+            offer_files(run(jobs.sweep, study), comma)
+    if study.code and not without_checks(study):
+        with guarded():
+            offer_files(run(jobs.assess, study, method=study.method), comma)
+    if study.fit:
+        with guarded():
+            offer_files(run(jobs.fit, study), comma)
     with guarded():
-        st.download_button("The study, as one file", study_bytes(study), "study.toml", on_click="ignore")
+        st.download_button("The study, as one file", study_bytes(study), STUDY_FILE, on_click="ignore")
+        explain("This is the @ that the commands read.", STUDY_FILE)
 
 
 def _about_the_report(about: Report) -> None:
@@ -102,13 +93,15 @@ def _with_report(study: Study, key: str, text: str) -> Study:
     return study.replace(report=about if about.own_keys else None)
 
 
-def _offer_report(study: Study, blocks: list[Block], extension: str) -> None:
+def _offer_report(study: Study, report: Run, extension: str) -> None:
     """A format that cannot be written says why, and leaves the others."""
+
+    def write(_: Progress) -> tuple[bytes, list[str]]:
+        return b"".join(report.done.chunks(extension)), report.done.format_warnings(extension)
+
     with guarded():
-        chosen, name = REPORT_FORMATS[extension], FORMAT_NAMES.get(extension, extension[1:].upper())
-        data, warnings = state.long_work(
-            f"report{extension}", study, "Writing", lambda _: (chosen.render(blocks), chosen.warnings(blocks))
-        )
+        data, warnings = state.long_work(f"report{extension}", study, "Writing", write)
+        name = FORMAT_NAMES.get(extension, extension[1:].upper())
         st.download_button(f"Report ({name})", data, f"report{extension}", on_click="ignore")
         notices(warnings)
 
@@ -147,10 +140,8 @@ def _draft(study: Study, has_sweep: bool, comma: bool) -> None:
         choose_step("draft_step", step_of(study))
     if not from_fit and study.sweep:
         _case(study, settings, third, fourth)
-    bundle = bundle_of(
-        state.long_work("draft", study, "Drafting", lambda progress: draft(study, progress=progress)), study
-    )
-    table(bundle.result)
+    draft = run(jobs.draft, study)
+    table(draft.done.result)
     origin_words = "They are the fit's best set on this step." if from_fit else "φ is rounded down and γ up."
     say(
         "@ @ β is what these very numbers achieve.",
@@ -159,5 +150,5 @@ def _draft(study: Study, has_sweep: bool, comma: bool) -> None:
         style="quiet",
     )
     explain_method(study.method)
-    notices(bundle.warnings)
-    downloads(bundle, "draft", tuple(name for name in FORMATS if name != ".json"), comma)
+    notices(draft.done.bundle.warnings)
+    offer_files(draft, comma, [name for name in FORMATS if name != ".json"])

@@ -10,7 +10,6 @@ from calibration.dashboard.session import state
 from calibration.dashboard.views import situation_views
 from calibration.dashboard.widgets.display import (
     chart,
-    download,
     explain,
     factor_label,
     guarded,
@@ -19,30 +18,26 @@ from calibration.dashboard.widgets.display import (
     say,
     table,
 )
+from calibration.dashboard.widgets.job_files import offer_csv, run
 from calibration.dashboard.widgets.method_choice import choose_method
 from calibration.dashboard.widgets.number_field import number_field
 
 from calibration.arrays import Array
 from calibration.codes import factor_sets
-from calibration.codes.assess import assess
 from calibration.codes.check import APPROXIMATE
 from calibration.codes.draft import with_step
-from calibration.codes.fit import Calibration, common_target, fit
+from calibration.codes.fit import Calibration, common_target
 from calibration.codes.fit_settings import with_fit_setting, with_free_factors
 from calibration.codes.rule import Rule
 from calibration.errors import InputError
 from calibration.export import figures
-from calibration.export.results import bundle_of
+from calibration.service import jobs
 from calibration.status import OK
 from calibration.study.sections.code import OBJECTIVES
 from calibration.study.study import Study
 
 _OBJECTIVES = "`squared`: stay close to the target. `lind`: falling short costs more. `cost`: least expected cost."
 _SUBJECTS = {"current": "Today's factors give", "rounded": "The best set for print gives", "typed": "Your factors give"}
-
-
-def fitted(study: Study) -> Calibration:
-    return state.long_work("fit", study, "Fitting", lambda progress: fit(study, progress=progress))
 
 
 def require_code(study: Study) -> None:
@@ -84,9 +79,10 @@ def show() -> None:
         typed = _typed_factors(rule)
         _fit_settings(study)
     rule.design(rule.factors())  # A fault of the rule is said once, and not by each part of the page.
-    result = None
+    fitted = None
     with st.container(), guarded():
-        result = fitted(study) if study.fit else None
+        fitted = run(jobs.fit, study) if study.fit else None
+    result = fitted.done.result if fitted else None
     sets = factor_sets.sets_of(rule, result)
     compared = state.remembered("sets", (study, sets), lambda: factor_sets.compare(rule, sets))
     summary, betas = compared.summary, compared.betas
@@ -107,12 +103,12 @@ def show() -> None:
         _headlines(summary, betas, measure, study.method)
     let_charts_draw()
     with right:
-        if result:
+        if fitted:
             say("*{Nominal factors}")
-            table(result.factors.drop(columns=["basis", "method"]))
-            download("Download the fit (CSV)", bundle_of(result, study), "fit.csv")
+            table(fitted.done.result.factors.drop(columns=["basis", "method"]))
+            offer_csv("Download the fit (CSV)", fitted)
         explain(meaning_of_factors(study))
-        notices((result or state.remembered("today", study, lambda: assess(study, study.method))).warnings)
+        notices((fitted or run(jobs.assess, study, method=study.method)).done.bundle.warnings)
     table(summary.rename(columns=lambda name: name.replace("resistance", measure)))
     explain(
         "β is the reliability index by @, weighted over the situations. A @ change of 0.05 is 5 % more than today.",

@@ -10,7 +10,6 @@ from calibration.dashboard.pages.fit import require_code
 from calibration.dashboard.session import state
 from calibration.dashboard.widgets.display import (
     chart,
-    downloads,
     explain,
     guarded,
     notice,
@@ -18,15 +17,16 @@ from calibration.dashboard.widgets.display import (
     numbered_table,
     say,
 )
+from calibration.dashboard.widgets.job_files import choose_decimal_comma, offer_files, run
 from calibration.dashboard.widgets.method_choice import choose_method
 from calibration.dashboard.widgets.number_field import number_field
 
 from calibration.codes.check import APPROXIMATE
 from calibration.codes.rule import Rule
-from calibration.codes.size import size, size_curve
+from calibration.codes.size import size_curve
 from calibration.export import size_figures
 from calibration.export.figures import method_name
-from calibration.export.results import bundle_of
+from calibration.service import jobs
 from calibration.status import OK
 from calibration.study.sections.sweep import USUAL_COST_RATIO
 from calibration.study.study import Study
@@ -41,7 +41,7 @@ _COSTS = ("price", "total_cost_current", "total_cost")
 
 @dataclass(frozen=True, kw_only=True)
 class Aim:
-    """The arguments of `size`."""
+    """The options of the job `size`."""
 
     method: str
     target_beta: float | None = None
@@ -63,9 +63,8 @@ def show() -> None:
     if aim.target_beta is None and aim.cost_ratio is None:
         say("Give the @ on the left.", "cost of failure" if by_cost else "target β", style="lead")
         return
-    result = state.long_work(
-        "size", (study, aim), "Sizing", lambda progress: size(study, **asdict(aim), progress=progress)
-    )
+    sized = run(jobs.size, study, **asdict(aim))
+    result = sized.done.result
     sizes = result.set_axis(np.arange(1, len(rule) + 1))
     with st.container():
         _headlines(rule, sizes, aim)
@@ -73,9 +72,7 @@ def show() -> None:
     with st.container(), guarded():
         _charts(rule, sizes, aim)
     _table(rule, sizes, aim)
-    bundle = bundle_of(result, study, target_beta=aim.target_beta, cost_ratio=aim.cost_ratio, method=aim.method)
-    comma = st.checkbox("CSV with semicolons and decimal commas", **state.kept("decimal_comma", False))
-    downloads(bundle, "size", (".csv", ".xlsx", ".json"), comma)
+    offer_files(sized, choose_decimal_comma())
 
 
 def _method(study: Study) -> str:

@@ -7,14 +7,15 @@ import pandas as pd
 import streamlit as st
 from calibration.dashboard.session import state
 from calibration.dashboard.views import vary_grids
-from calibration.dashboard.widgets.display import chart, downloads, explain, guarded, notices, say, table
+from calibration.dashboard.widgets.display import chart, explain, guarded, notices, say, table
+from calibration.dashboard.widgets.job_files import Run, choose_decimal_comma, offer_files
 
 from calibration import limits
 from calibration.codes.varying.jobs import jobs_of
 from calibration.codes.varying.vary import WARNINGS, grids_of, vary_tables
 from calibration.export import vary_figures
-from calibration.export.results import bundle_of
 from calibration.export.vary_figures import Response
+from calibration.service import jobs
 from calibration.status import OK
 from calibration.study.sections.vary import value_text
 from calibration.study.study import Study
@@ -26,13 +27,14 @@ _LINES, _HEAT_MAP = "Lines", "Heat map"
 
 def show() -> None:
     study = state.study()
-    if not (jobs := jobs_of(study)):
+    possible = jobs_of(study)
+    if not possible:
         say("A parameter study needs a code or a sweep. Add one on the Study page.", style="lead")
         return
     say("How do the results move with the inputs? Every combination of their values is run.", style="lead")
     with st.sidebar:
         job = st.radio(
-            "For each combination", format_func=_JOB_NAMES.__getitem__, **state.kept("vary_job", jobs[0], jobs)
+            "For each combination", format_func=_JOB_NAMES.__getitem__, **state.kept("vary_job", possible[0], possible)
         )
     vary_grids.show(study)
     if not study.vary:
@@ -62,9 +64,9 @@ def _results(study: Study, job: str, tables: Mapping[str, pd.DataFrame]) -> None
     choice = state.kept(f"vary_table_{job}", next(iter(tables)), tables)
     name = st.radio("Table", horizontal=True, format_func=str.capitalize, **choice)
     table(tables[name].drop(columns="reason"))
-    bundle = bundle_of(tables[name], study, job=job, table=None if tables[name] is main else name)
-    comma = st.checkbox("CSV with semicolons and decimal commas", **state.kept("decimal_comma", False))
-    downloads(bundle, "vary", (".csv", ".xlsx", ".json"), comma)
+    other = None if tables[name] is main else name
+    varied = Run(jobs.vary, {"job": job, "table": other}, jobs.varied(study, tables[name], job, other))
+    offer_files(varied, choose_decimal_comma())
 
 
 def _chart(responses: Mapping[str, Response], keys: list[str]) -> None:

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 from calibration.dashboard.session import state
-from calibration.dashboard.widgets.display import download, explain, numbered_table, say, table
+from calibration.dashboard.widgets.display import explain, numbered_table, say, table
+from calibration.dashboard.widgets.job_files import offer_csv, run
 
-from calibration.codes.assess import assess
 from calibration.codes.rule import Rule
 from calibration.export import figures
-from calibration.export.results import bundle_of
+from calibration.service import jobs
 from calibration.study.situations.columns import RESISTANCE, WEIGHT
 from calibration.study.study import Study
 
@@ -25,9 +25,8 @@ def show(study: Study, rule: Rule) -> None:
     by = groupings[
         st.selectbox("Summarise by", width=300, **state.kept("summary_by", next(iter(groupings)), groupings))
     ]
-    result = state.long_work(
-        "checked", (study, by), "Checking", lambda progress: assess(study, study.method, by=by, progress=progress)
-    )
+    assessed = run(jobs.assess, study, method=study.method, by=list(by))
+    result = assessed.done.result
     table(result.summary, "summary", (study, by))
     explain(
         "g/k is the ratio of the cost of failure to the cost of safety that these β's imply, under each cost model."
@@ -50,7 +49,7 @@ def show(study: Study, rule: Rule) -> None:
         "strength, and below 0 for an adverse load.",
         figures.method_name(study.method),
     )
-    download("Download the situations (CSV)", bundle_of(result, study), "assess.csv")
+    offer_csv("Download the situations (CSV)", assessed)
 
 
 def _tables(situations: pd.DataFrame, given: list[str]) -> None:
