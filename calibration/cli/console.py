@@ -9,15 +9,19 @@ from typing import Any, NamedTuple, NoReturn
 
 import pandas as pd
 import typer
+from rich.cells import cell_len
 
 from calibration.disk import Content, write_together
 from calibration.export.bundle import Bundle
 from calibration.export.delimited import csv_chunks
 from calibration.export.formats import FORMATS, format_of
 from calibration.export.typeset import printed
+from calibration.notices.service import ROWS_NOT_OK
 from calibration.progress import Progress
 
-_SHOWN_ROWS = 100
+_SHOWN_ROWS = 100  # A few screens. More are for a file.
+_SHOWN_NOTES = 20  # Less than one screen, so that they do not push their table off it.
+_NUMBER_WIDTH = len("1.234e-05")  # A name that is no wider than a number need not wrap.
 
 
 class Pending(NamedTuple):
@@ -80,7 +84,7 @@ def deliver(
     warn(bundle.warnings)
     if not bundle.ok:
         counts = bundle.statuses.value_counts().drop("ok", errors="ignore")
-        warn(["some rows are not ok: " + ", ".join(f"{n:,} {word}" for word, n in counts.items() if n) + "."])
+        warn([ROWS_NOT_OK(counts=", ".join(f"{count:,} {status}" for status, count in counts.items() if count))])
     raise typer.Exit(0 if bundle.ok else 1)
 
 
@@ -91,32 +95,41 @@ def warn(warnings: Sequence[str]) -> None:
 
 def readable(table: pd.DataFrame) -> str:
     """The table in aligned columns, without the empty ones. Long names wrap at their underscores."""
-    from rich.cells import cell_len
-
-    columns, notes = [], []
+    notes = []
     if "note" in table and "method" in table:  # Sentences go under the table.
         noted = table[table["note"] != ""]
-        notes = list(dict.fromkeys(noted["method"] + ": " + noted["note"]))[:20]
+        notes = list(dict.fromkeys(noted["method"] + ": " + noted["note"]))[:_SHOWN_NOTES]
         table = table.drop(columns="note")
+    columns = []
     for name, column in table.head(_SHOWN_ROWS).items():
         cells = _cells(column)
         if any(cells):
-            wraps = len(str(name)) > max(9, *map(cell_len, cells))
-            head = str(name).replace("_", "_\n").split("\n") if wraps else [str(name)]
-            columns.append((head, cells, column.dtype.kind in "fiu"))
-    depth = max((len(head) for head, _, _ in columns), default=0)
-    aligned = []
-    for head, cells, numeric in columns:
-        width = max(map(cell_len, head + cells))
-        lines = [""] * (depth - len(head)) + [*head, "-" * width, *cells]
-        pads = [" " * (width - cell_len(line)) for line in lines]
-        aligned.append([pad + line if numeric else line + pad for pad, line in zip(pads, lines, strict=True)])
-    more = [f"... and {len(table) - _SHOWN_ROWS:,} more rows; -o FILE writes all."] * (len(table) > _SHOWN_ROWS)
-    return "\n".join(["  ".join(row).rstrip() for row in zip(*aligned, strict=True)] + more + notes)
+            columns.append((_heading(str(name), cells), cells, column.dtype.kind in "fiu"))
+    depth = max((len(heading) for heading, _, _ in columns), default=0)
+    aligned = [_aligned(heading, depth, cells, is_numeric) for heading, cells, is_numeric in columns]
+    lines = ["  ".join(row).rstrip() for row in zip(*aligned, strict=True)]
+    if len(table) > _SHOWN_ROWS:
+        lines.append(f"... and {len(table) - _SHOWN_ROWS:,} more rows; -o FILE writes all.")
+    return "\n".join(lines + notes)
+
+
+def _heading(name: str, cells: list[str]) -> list[str]:
+    wraps = len(name) > max(_NUMBER_WIDTH, *map(cell_len, cells))
+    return name.replace("_", "_\n").split("\n") if wraps else [name]
+
+
+def _aligned(heading: list[str], depth: int, cells: list[str], to_the_right: bool) -> list[str]:
+    """The lines of one column, whose heading takes `depth` of them."""
+    width = max(map(cell_len, heading + cells))
+    lines = [""] * (depth - len(heading)) + [*heading, "-" * width, *cells]
+    pads = [" " * (width - cell_len(line)) for line in lines]
+    return [pad + line if to_the_right else line + pad for pad, line in zip(pads, lines, strict=True)]
 
 
 def _cells(column: pd.Series) -> list[str]:
-    if column.dtype.kind == "f" and (known := column.dropna()).abs().max() < 1e7 and (known == known.round(3)).all():
+    """Numbers that were typed or rounded, such as factors, keep their few digits."""
+    known = column.dropna()
+    if column.dtype.kind == "f" and known.abs().max() < 1e7 and (known == known.round(3)).all():
         return printed(column)
     return [_cell(value) for value in column]
 

@@ -7,6 +7,7 @@ import typer
 
 from calibration.cli.options import DecimalComma, Into, Output, StudyArgument
 from calibration.errors import InputError
+from calibration.notices.service import BIAS_OVER_CHARACTERISTIC
 
 if TYPE_CHECKING:
     from calibration.cli.console import Pending
@@ -151,8 +152,4 @@ def _adoption(recipe: "Recipe", into: str, key: str | None, given: dict[str, Any
     file = adoption(into, key, lambda: from_recipe(recipe, f"{Path(given['data']).name}, {columns}"))
     if file is None or "characteristic" not in recipe.results:
         return file
-    basis = (
-        f"The bias of {key} is over the recipe's characteristic value. If your code's nominal resistance is another "
-        "value, the bias does not hold for it: use `stats --into` with the nominal predictions."
-    )
-    return file._replace(warnings=(*file.warnings, basis))
+    return file._replace(warnings=(*file.warnings, BIAS_OVER_CHARACTERISTIC(key=key)))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from calibration.codes.fit import with_fit
+from calibration.errors import located
 from calibration.study.sections.code import Fit
 from calibration.study.sections.sweep import USUAL_COST_RATIO
 from calibration.study.study import Study
@@ -17,7 +18,9 @@ def with_free_factors(study: Study, free: Sequence[str], earlier: Fit | None = N
     if not settings:
         return with_fit(study, {"free": free, "target_beta": "current"})
     bounds = {name: ends for name, ends in settings.bounds.items() if name in free}
-    return study.replace(fit=settings.replace(free=free, bounds=bounds))
+    with located("fit"):
+        settings = settings.replace(free=free, bounds=bounds)
+    return study.replace(fit=settings)
 
 
 def with_fit_setting(study: Study, key: str, value: Any) -> Study:

@@ -9,6 +9,8 @@ from functools import cached_property
 from typing import Any, Self
 
 from calibration import limits
+from calibration.notices.notice import Notice, NoticeKind
+from calibration.notices.service import STORED_TABLE_WARNING
 from calibration.study.files.documents import to_toml, toml_value
 from calibration.study.files.studies import uploaded_study
 from calibration.study.situations.table import Situations
@@ -61,14 +63,17 @@ class Content:
         if "first_period" in self.reminders:
             study.__dict__["first_period"] = self.reminders["first_period"]
         if study.situations and "table_warnings" in self.reminders:
-            study.situations.frame.attrs = with_warnings(study.situations.frame, self.reminders["table_warnings"]).attrs
+            records = self.reminders.get("table_notices", {})
+            notices = [_restored(text, records.get(text)) for text in self.reminders["table_warnings"]]
+            with_warnings(study.situations.frame, notices)
         return study
 
 
 def _around_table(text: bytes) -> tuple[Blob, Blob, Blob]:
     """Cut before and after the situations. The pieces join to the same text wherever the cuts fall."""
     found = _TABLE_START.search(text)
-    if not found or (end := text.find(b"\n]", found.end())) < 0:
+    end = text.find(b"\n]", found.end()) if found else -1
+    if not found or end < 0:
         return Blob(text), Blob(b""), Blob(b"")
     end += len(b"\n]")
     return Blob(text[: found.end()]), Blob(text[found.end() : end]), Blob(text[end:])
@@ -86,7 +91,8 @@ def _pieces(study: Study) -> tuple[Blob, Blob, Blob]:
 
 
 def _table(situations: Situations) -> Blob:
-    if (key := id(situations)) not in _written_tables:
+    key = id(situations)
+    if key not in _written_tables:
         _written_tables[key] = Blob(toml_value(situations.records()).encode())
         weakref.finalize(situations, _written_tables.pop, key, None)
     return _written_tables[key]
@@ -98,4 +104,24 @@ def _reminders(study: Study) -> dict[str, Any]:
         reminders["first_period"] = study.first_period
     if study.situations and study.situations.warnings:
         reminders["table_warnings"] = list(study.situations.warnings)
+        reminders["table_notices"] = {
+            str(one): _record(one) for one in study.situations.warnings if isinstance(one, Notice)
+        }
     return reminders
+
+
+def _record(notice: Notice) -> dict[str, Any]:
+    """What a report needs of a warning beside its sentence. Its values may be of any type, and are not kept."""
+    return {
+        "kind": notice.kind.name,
+        "level": notice.level,
+        "in_report": notice.in_report,
+        "situations": list(notice.situations),
+    }
+
+
+def _restored(text: str, record: dict[str, Any] | None) -> Notice:
+    if record is None:
+        return STORED_TABLE_WARNING(text=text)
+    kind = NoticeKind(record["kind"], record["level"], "{text}", "{in_report}")
+    return kind(record["situations"], text=text, in_report=record["in_report"])

@@ -27,8 +27,8 @@ from calibration.service.workers import Busy, OutOfTime, WorkerLost, Workers
 from calibration.spelling import unknown
 
 _REVISION = Option("revision", int)
-_WRITERS = 32
-_SECONDS_TO_SEND = 120
+_WRITERS = 32  # Each may hold a study of the largest size in memory while it waits.
+_SECONDS_TO_SEND = 120  # Enough for the largest study at 1 Mbit/s.
 _HEADERS = {"Cache-Control": "no-cache", "X-Content-Type-Options": "nosniff"}
 _STATUS_OF = {
     ClientDisconnect: 400,
@@ -150,7 +150,8 @@ def _etag(revision: Revision) -> str:
 
 def _expected(request: Request, latest: Revision) -> int:
     """The revision that a PUT started from. The store checks it again as it writes."""
-    if not (tags := ",".join(request.headers.getlist("if-match"))):
+    tags = ",".join(request.headers.getlist("if-match"))
+    if not tags:
         raise HTTPException(428, "send the header If-Match with the ETag of the revision that you changed.")
     # A proxy that compresses marks a tag as weak, and Windows' shells drop its quotation marks.
     given = {tag.strip().removeprefix("W/").strip('"') for tag in tags.split(",")}

@@ -104,7 +104,8 @@ def _is_store(database: sqlite3.Connection, path: Path) -> bool:
         return False
     if database.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise StoreError(path, "is another program's database. Name another file with --store.")
-    if (version := database.execute("PRAGMA user_version").fetchone()[0]) > VERSION:
+    version = database.execute("PRAGMA user_version").fetchone()[0]
+    if version > VERSION:
         reason = f"was written by a newer version of this program (schema {version}, not {VERSION}). Upgrade it."
         raise StoreError(path, reason)
     return True

@@ -199,7 +199,8 @@ class Store:
             return dict(database.execute(query, (study_id,)).fetchall())
 
     def add_name(self, study_id: str, revision: int, name: str) -> None:
-        if not (name := name.strip()):
+        name = name.strip()
+        if not name:
             raise InputError("Give the revision a name.")
         with schema.transaction(self.path, write=True) as database:
             _row(database, study_id, revision)
@@ -314,8 +315,9 @@ def _get_blob(database: sqlite3.Connection, path: Path, wanted: str) -> Blob:
     """Checked against its hash: SQLite does not notice a changed digit."""
     row = database.execute("SELECT packed FROM blobs WHERE hash = ?", (wanted,)).fetchone()
     try:
-        if row and (blob := Blob(zlib.decompress(row["packed"]))).hash == wanted:
-            return blob
+        blob = Blob(zlib.decompress(row["packed"])) if row else None
     except zlib.error:
-        pass
-    raise StoreError(path, schema.DAMAGED)
+        blob = None
+    if blob is None or blob.hash != wanted:
+        raise StoreError(path, schema.DAMAGED)
+    return blob

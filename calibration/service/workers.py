@@ -121,8 +121,9 @@ class Workers:
             raise Busy("the server is stopping.")
         worker = self._free_worker()
         self._working.add(worker)
+        seconds = self._capacity.seconds_to_run
         try:
-            async with asyncio.timeout(seconds := self._capacity.seconds_to_run):
+            async with asyncio.timeout(seconds):
                 answer = await asyncio.wrap_future(self._threads.submit(worker.ask, work))
         except BaseException as error:
             worker.end()
@@ -139,7 +140,8 @@ class Workers:
 
     def _free_worker(self) -> Worker:
         while self._idle:
-            if (worker := self._idle.pop()).is_alive:
+            worker = self._idle.pop()
+            if worker.is_alive:
                 return worker
             worker.end()
         return Worker()

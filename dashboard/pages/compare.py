@@ -21,12 +21,13 @@ from calibration.codes.varying.sensitivity import inputs
 from calibration.errors import InputError
 from calibration.export import charts, figures
 from calibration.export.typeset import symbol, to_plain
+from calibration.notices.service import INPUTS_NOT_RANKED
 from calibration.service import jobs
 from calibration.status import OK
 from calibration.study.study import Study
 from calibration.warned import warnings_of
 
-_CHANGE = 0.1
+_CHANGE = 0.1  # The share by which the ranking moves each input, as the command does by default.
 _NOW = "the study now"
 
 
@@ -37,9 +38,8 @@ def show() -> None:
         "The methods on a situation": methods_views.situation,
         "Your own limit state": methods_views.own_limit_state,
     }
-    views[
-        st.radio("View", horizontal=True, label_visibility="collapsed", **state.kept("compare", "Scenarios", views))
-    ]()
+    view = st.radio("View", horizontal=True, label_visibility="collapsed", **state.kept("compare", "Scenarios", views))
+    views[view]()
 
 
 @state.refusals()
@@ -53,11 +53,13 @@ def _keep(usual_name: str) -> None:
 
 def _named_revisions() -> dict[str, Study]:
     names = revisions.names()
-    usual = next(name for number in count(len(names) + 1) if (name := f"scenario {number}") not in names)
+    numbered = (f"scenario {number}" for number in count(len(names) + 1))
+    usual = next(name for name in numbered if name not in names)
     first, second, third, fourth, fifth = st.columns([3, 2, 3, 2, 2], vertical_alignment="bottom")
     first.text_input("Name", placeholder=usual, key="scenario_name")
     second.button("Keep this study", type="primary", on_click=_keep, args=[usual])
-    if not names or not (present := state.keeper().revision):
+    present = state.keeper().revision
+    if not names or not present:
         return {}
     chosen = third.selectbox("Scenario", list(names))
     fourth.button("Go back to it", on_click=revisions.restore, args=[names[chosen]])
@@ -132,8 +134,9 @@ def _sensitivity() -> None:
     ranks = run(jobs.sensitivity, study, change=_CHANGE).done.result
     chart(figures.ranking(ranks, _CHANGE), "*{The inputs that move β most}, under today's factors")
     with st.container():
-        if unranked := list(ranks.loc[ranks["status"] != OK, "input"]):
-            notice(f"Not ranked, since a situation has no β or the input leaves its range: {', '.join(unranked)}.")
+        unranked = ranks.loc[ranks["status"] != OK, "input"]
+        if len(unranked):
+            notice(INPUTS_NOT_RANKED(inputs=", ".join(unranked)))
     explain_method(study.method)
     notices(warnings_of(ranks))
     st.subheader("Vary one input", anchor=False)

@@ -35,6 +35,7 @@ from calibration.service import jobs
 from calibration.status import OK
 from calibration.study.sections.code import OBJECTIVES
 from calibration.study.study import Study
+from calibration.wording import counted
 
 _OBJECTIVES = "`squared`: stay close to the target. `lind`: falling short costs more. `cost`: least expected cost."
 _SUBJECTS = {"current": "Today's factors give", "rounded": "The best set for print gives", "typed": "Your factors give"}
@@ -53,7 +54,8 @@ def without_checks(study: Study) -> list[str]:
 
 def require_checks(study: Study) -> None:
     require_code(study)
-    if names := without_checks(study):
+    names = without_checks(study)
+    if names:
         raise InputError(
             f"The member {', '.join(names)} has no design check, so the code gives it no size to assess. Add one on "
             "the Study page. The page Size needs none: it finds the size for a target β."
@@ -148,7 +150,8 @@ def _headlines(summary: pd.DataFrame, betas: Mapping[str, Array], measure: str, 
             more = f", with {change:+.1%} {measure}" if name != "current" and np.isfinite(change) else ""
             mean, least, most = (f"{row[key]:.2f}" for key in ("beta_mean", "beta_min", "beta_max"))
             by = figures.method_name(method)
-            if np.isfinite(exact := row.get("beta_mean_integration", np.nan)):
+            exact = row.get("beta_mean_integration", np.nan)
+            if np.isfinite(exact):
                 by += f" ({exact:.2f} by integration)"
             say(f"{subject} a mean *{{β = @}} by @, from @ to @@.", mean, by, least, most, more, style="lead")
 
@@ -187,7 +190,7 @@ def _fit_settings(study: Study) -> None:
     else:
         target = settings.target_beta
         hint = "one for each member" if isinstance(target, dict) else "today's mean"
-        label = "Target β" + (f" in {settings.target_period:g} year(s)" if settings.target_period else "")
+        label = "Target β" + (f" in {counted(settings.target_period, 'year')}" if settings.target_period else "")
         number_field(
             st,
             label,

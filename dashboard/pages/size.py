@@ -26,14 +26,16 @@ from calibration.codes.rule import Rule
 from calibration.codes.size import size_curve
 from calibration.export import size_figures
 from calibration.export.figures import method_name
+from calibration.notices.service import HELD_SIZE_COSTS_MORE, HELD_SIZE_MISSES_TARGET
 from calibration.service import jobs
 from calibration.status import OK
 from calibration.study.sections.sweep import USUAL_COST_RATIO
 from calibration.study.study import Study
 from calibration.warned import warnings_of
+from calibration.wording import counted
 
 _TARGET, _COST = "A target β", "Least expected cost"
-_USUAL_TARGET = 3.8
+_USUAL_TARGET = 3.8  # EN 1990's, for an ordinary building in 50 years.
 _PLAIN = "nominal resistance"
 _BESIDE_SIZES = ("held_by", "status", "beta_current", "beta", "beta_integration", "beta_error")
 _COSTS = ("price", "total_cost_current", "total_cost")
@@ -56,7 +58,8 @@ def show() -> None:
     with st.sidebar:
         by_cost = st.radio("Size each member for", **state.kept("size_for", _TARGET, (_TARGET, _COST))) == _COST
         aim = _cost_aim(rule) if by_cost else _target_aim(study)
-    if by_cost and (lacking := _lacking_prices(rule)):
+    lacking = _lacking_prices(rule) if by_cost else []
+    if lacking:
         for text in lacking:
             say("@", text, style="lead")
         return
@@ -136,7 +139,7 @@ def _span(values: pd.Series, text: Callable[[float], str]) -> str:
 
 
 def _headlines(rule: Rule, sizes: pd.DataFrame, aim: Aim) -> None:
-    years = f" in {rule.study.reference_period:g} year(s)" if rule.study.reference_period else ""
+    years = f" in {counted(rule.study.reference_period, 'year')}" if rule.study.reference_period else ""
     purpose = "the least expected cost" if aim.cost_ratio else f"β = {sizes['beta_target'].iloc[0]:.2f}{years}"
     for name, group in sizes.assign(weight=rule.weights).groupby(_size_names(rule), sort=False):
         found = group[group["status"] == OK]
@@ -144,17 +147,17 @@ def _headlines(rule: Rule, sizes: pd.DataFrame, aim: Aim) -> None:
         if not len(found):
             say("For @ by @, no situation has a @.", *opening, style="lead")
             continue
-        more = ""
+        more, change = "", _change(found)
         if len(found) < len(group):
             more = f"; {len(group) - len(found):,} of its {len(group):,} situations have none"
-        elif (change := _change(found)).notna().all() and found["weight"].any():
+        elif change.notna().all() and found["weight"].any():
             more = f": {np.average(change, weights=found['weight']):+.1%} on today's, in the weighted mean"
         if aim.cost_ratio:
             more += f". That gives β = {_span(found['beta'], '{:.2f}'.format)}{years}"
         say("For @ by @, the @ is *{@}@.", *opening, _span(found["size"], size_figures.size_text), more, style="lead")
-    for held_by, count in sizes.loc[sizes["held_by"] != "", "held_by"].value_counts().items():
-        missed = "the cost may be less beyond it" if aim.cost_ratio else "β may differ from the target there"
-        notice(f"In {count:,} situation(s) the size is held by the {held_by}; {missed}.")
+    held = HELD_SIZE_COSTS_MORE if aim.cost_ratio else HELD_SIZE_MISSES_TARGET
+    for end, group in sizes[sizes["held_by"] != ""].groupby("held_by"):
+        notice(held(group.index, count=counted(len(group), "situation"), end=end))
 
 
 def _charts(rule: Rule, sizes: pd.DataFrame, aim: Aim) -> None:

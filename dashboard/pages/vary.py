@@ -20,6 +20,7 @@ from calibration.status import OK
 from calibration.study.sections.vary import value_text
 from calibration.study.study import Study
 from calibration.warned import warnings_of
+from calibration.wording import counted
 
 _JOB_NAMES = {"fit": "Fit the factors", "assess": "Assess today's factors", "sweep": "Sweep the cost optimum"}
 _LINES, _HEAT_MAP = "Lines", "Heat map"
@@ -41,7 +42,7 @@ def show() -> None:
         return
     count = math.prod(map(len, grids_of(study).values()))
     with st.container(horizontal=True, vertical_alignment="center"):
-        asked = st.button(f"Run {count:,} combination(s)", type="primary", key="vary_run")
+        asked = st.button(f"Run {counted(count, 'combination')}", type="primary", key="vary_run")
         explain("The limit is @. The grids are saved with the study.", f"{limits.VARY_COMBINATIONS:,}")
     if asked or state.is_remembered("vary", (study, job)):
         names = (*vary_figures.TABLES[job], WARNINGS)
@@ -53,12 +54,13 @@ def show() -> None:
 
 def _results(study: Study, job: str, tables: Mapping[str, pd.DataFrame]) -> None:
     keys, main = list(study.vary), next(iter(tables.values()))
-    if responses := vary_figures.responses(job, tables, keys):
+    responses = vary_figures.responses(job, tables, keys)
+    if responses:
         with st.container(), guarded():
             _chart({response.title: response for response in responses}, keys)
     failed = main.loc[main["status"] != OK, [*keys, "status", "reason"]].drop_duplicates()
     if len(failed):
-        say("*{@ combination(s) lack a result}, wholly or in part", f"{len(failed.drop_duplicates(keys)):,}")
+        say("*{No result for @}, wholly or in part", counted(len(failed.drop_duplicates(keys)), "combination"))
         table(failed)
     notices(warnings_of(main))
     choice = state.kept(f"vary_table_{job}", next(iter(tables)), tables)
@@ -75,7 +77,8 @@ def _chart(responses: Mapping[str, Response], keys: list[str]) -> None:
         moving = [key for key in keys if len(response.values_of(key)) > 1] or keys[:1]
         along = st.selectbox("Along", **state.kept("vary_along", moving[0], moving))
         by, kind = None, _LINES
-        if others := [key for key in moving if key != along]:
+        others = [key for key in moving if key != along]
+        if others:
             by = st.selectbox("And by", **state.kept("vary_by", others[0], others))
             kind = st.radio("As", horizontal=True, **state.kept("vary_kind", _LINES, (_LINES, _HEAT_MAP)))
         held = {}

@@ -61,7 +61,9 @@ def _tables(situations: pd.DataFrame, given: list[str]) -> None:
     in_order = dict.fromkeys((RESISTANCE, *_RESULTS, *given))
     numbered_table(situations[[name for name in in_order if name in situations]])
     first = situations.iloc[0]
-    if said := [f"the {name.replace('_', ' ')} is {first[name]}" for name in alike if first[name]]:
+    said = [f"the {name.replace('_', ' ')} is {first[name]}" for name in alike if first[name]]
+    if said:
         say("In all of them, @.", "; ".join(said))
-    if differing := [name for name in governing if name not in alike] + acting:
+    differing = [name for name in governing if name not in alike] + acting
+    if differing:
         numbered_table(situations[differing])

@@ -57,8 +57,8 @@ FORMAT_NAMES = {
     ".html": "HTML",
     ".docx": "Word",
 }
-_TYPESET_ROWS = 150
-_SHOWN_ROWS = 20_000
+_TYPESET_ROWS = 150  # Typesetting slows each redraw, so a longer table goes to Streamlit's grid.
+_SHOWN_ROWS = 20_000  # Every row that is shown is sent to the browser.
 
 
 def say(template: str, *values: object, style: str = "text") -> None:

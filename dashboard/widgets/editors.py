@@ -14,6 +14,7 @@ from calibration.dashboard.widgets.display import notice
 from calibration.errors import InputError
 from calibration.examples import catalogue
 from calibration.probability.distributions import DISTRIBUTIONS, distribution_name
+from calibration.wording import counted
 
 
 def distribution_column() -> Choice:
@@ -69,7 +70,8 @@ def paste_box(name: str, take: Callable[[str], None]) -> None:
     """A button that opens a field for a block of cells with its header."""
 
     def take_text() -> None:
-        if (text := st.session_state[f"paste_{name}"]).strip():
+        text = st.session_state[f"paste_{name}"]
+        if text.strip():
             take(text)
 
     with st.popover("Paste a table"), st.form(f"paste_form_{name}", border=False, width=420):
@@ -88,7 +90,7 @@ def edit_or_paste(
         except InputError as error:
             said = [(f"{error} The table is unchanged.", "error")]
         else:
-            said = [(f"{len(store[name]):,} row(s) were read.", "done"), *((text, "warning") for text in warnings)]
+            said = [(f"Read {counted(len(store[name]), 'row')}.", "done"), *((text, "warning") for text in warnings)]
         store[f"_{name}_pasted"] = said
 
     edit_table(store, name, **columns)

@@ -41,5 +41,5 @@ def test_grids_are_saved_and_a_failure_is_shown(job):
     app.text_input(key=f"vary_grid_{key}").set_value("0,2; 30").run()
     assert app.session_state["study"].vary == {key: (0.2, 30.0)}
     text = text_of(app.button(key="vary_run").click().run())
-    assert "1 combination(s) lack a result" in text and "looks like a percentage" in text
+    assert "No result for 1 combination," in text and "looks like a percentage" in text
     assert len(app.get("vega_lite_chart")) == 1

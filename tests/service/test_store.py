@@ -14,6 +14,7 @@ import pytest
 import calibration as cal
 from calibration import limits
 from calibration.examples import shipped
+from calibration.notices.notice import NOTE, WARNING, NoticeKind
 from calibration.service import schema
 from calibration.service.comparison import changed_inputs, results_beside
 from calibration.service.orders import Order
@@ -71,6 +72,15 @@ def test_a_study_keeps_its_warnings(store, bridge):
     with_warnings(study.situations.frame, ["A row of totals was left out."])
     kept = store.get(store.create(study).study_id).study()
     assert (kept.first_period, kept.situations.warnings) == (50, ("A row of totals was left out.",))
+
+
+def test_a_stored_warning_keeps_its_kind_and_its_level(store, bridge):
+    study = with_rows(bridge, 3)
+    warning = NoticeKind("odd-row", NOTE, "`{name}` is odd.", "{name} is odd.")([2], name="{L}")
+    with_warnings(study.situations.frame, [warning, "A bare sentence."])
+    kept, bare = store.get(store.create(study).study_id).study().situations.warnings
+    assert (kept, kept.in_report) == ("`{L}` is odd.", "{L} is odd.")
+    assert (kept.kind.name, kept.level, kept.situations, bare.level) == ("odd-row", NOTE, (2,), WARNING)
 
 
 def test_a_table_past_the_limit_of_a_file_is_kept_and_only_once(store, bridge, monkeypatch):
