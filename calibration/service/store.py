@@ -10,7 +10,6 @@ import secrets
 import sqlite3
 import zlib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -21,72 +20,16 @@ from calibration.disk import PathLike
 from calibration.errors import InputError
 from calibration.service import schema
 from calibration.service.content import Blob, Content
+from calibration.service.revisions import Conflict, Entry, Files, NotFound, Revision, StoredStudy
 from calibration.service.schema import StoreError
 from calibration.spelling import quoted
 from calibration.study.study import Study
 
 __all__ = ["Conflict", "Entry", "NotFound", "Revision", "Store", "StoreError", "StoredStudy", "default_path"]
 
-Files = Mapping[str, bytes]
 _PIECES = ("head", "situations", "tail")
 _ENTRY = """SELECT *, (SELECT group_concat(name, ', ') FROM names n
     WHERE n.study_id = r.study_id AND n.number = r.number) AS name FROM revisions r"""
-
-
-class NotFound(Exception):
-    """No such study or revision."""
-
-
-class Conflict(Exception):
-    """The study has been changed since the writer read it. Nothing was written."""
-
-    def __init__(self, latest: int) -> None:
-        super().__init__(latest)
-        self.latest = latest
-
-    def __str__(self) -> str:
-        return f"The study has been changed by someone else; its latest revision is {self.latest}."
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A line of a study's history."""
-
-    study_id: str
-    number: int
-    title: str
-    name: str
-    """The names that the revision was given; most have none."""
-    created: datetime
-    action: str
-    undo_to: int | None
-    redo_to: int | None
-
-
-@dataclass(frozen=True)
-class Revision(Entry):
-    files: Files = field(repr=False, compare=False)
-    """The uploads by name. Each is read from the store when it is asked for."""
-    content: Content = field(repr=False)
-
-    @property
-    def toml(self) -> bytes:
-        """With its situations. A study that was given as text is that text."""
-        return self.content.toml
-
-    def study(self) -> Study:
-        return self.content.study()
-
-
-@dataclass(frozen=True)
-class StoredStudy:
-    """A line of the list. The title, `revision` and `changed` are those of its latest revision."""
-
-    study_id: str
-    title: str
-    revision: int
-    changed: datetime
-    copied_from: str | None
 
 
 def default_path() -> Path:
