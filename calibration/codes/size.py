@@ -158,7 +158,7 @@ def size_curve(
         ends = required_sizes(member.take(np.zeros(2, int)), np.array([1.0, 6.0])).size
         ends = np.where(np.isnan(ends), [member.scale.lower[0], member.scale.upper[0]], ends)
         t = member.scale.log(ends)
-        if not np.isfinitet.all():
+        if not np.isfinite(t).all():
             raise InputError(f"situation {situation} has no sizes with β = 1 and β = 6 to draw a curve between.")
         sizes = member.scale.size(np.linspace(t[0], max(t[1], t[0] + 0.3), _CURVE_POINTS)[:, None])
         betas = member.betas(sizes, method)
