@@ -17,8 +17,8 @@ from calibration.dashboard.views import study_bar
 from calibration.dashboard.widgets.display import STYLE, guarded, notice
 
 from calibration.errors import InputError
+from calibration.service.revisions import NotFound
 from calibration.service.schema import StoreError
-from calibration.service.store import NotFound
 from calibration.study.study import Study
 
 _PAGES = {

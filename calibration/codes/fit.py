@@ -190,7 +190,7 @@ def _held(task: Task, optimum: Trial) -> tuple[Array, list[Notice]]:
     bounded = [(name, by) for name, by in zip(free.names, held, strict=True) if by in _BOUNDS]
     notes = [say.AT_BOUND(factor=name, end=_BOUNDS[by]) for name, by in bounded]
     if on_floor:
-        situation = np.argmin(optimum.beta) + 1
+        situation = int(np.argmin(optimum.beta)) + 1
         notes.append(say.ON_FLOOR([situation], situation=situation))
     return held, notes
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from calibration.notices.notice import Notice
 from calibration.warned import with_warnings
 
 
@@ -32,7 +33,7 @@ class Evidence:
     trends: pd.DataFrame
     outliers: pd.DataFrame
     plot: pd.DataFrame
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def __post_init__(self) -> None:
         with_warnings(self.summary, self.warnings)

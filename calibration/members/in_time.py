@@ -82,7 +82,7 @@ def _combined(pattern: Pattern, names: list[str], kind: Kind, sums: dict[tuple[A
         raise _refusal(pattern, f"combines at most {MOST_LOADS} loads that renew, and this situation has {len(names)}")
     loads = [study.loads[name] for name in names]
     key = tuple(map(id, loads))
-    if (key) not in sums:
+    if key not in sums:
         periods = [load.period or 0.0 for load in loads]
         sums[key] = LargestSum([load.marginal for load in loads], periods, study.reference_period or 0.0)
     modes = [mode for mode in pattern.modes if set(mode.names) & set(symbols)]

@@ -9,6 +9,7 @@ import pandas as pd
 from calibration.export.charts import can_draw
 from calibration.export.typeset import runs
 from calibration.notices.documents import CANNOT_DRAW
+from calibration.notices.notice import Notice
 from calibration.progress import Progress
 from calibration.report.blocks import Block, Contents, Figure, Heading, PageBreak, Paragraph
 from calibration.report.cautions import Cautions
@@ -32,7 +33,7 @@ class Content:
     study: Study
     progress: Progress
     asked_method: str | None = None
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     ok: bool = True
 
     @cached_property

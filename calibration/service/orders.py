@@ -12,7 +12,7 @@ from calibration.errors import InputError
 from calibration.progress import silent
 from calibration.service.job import DECIMAL_COMMA, REQUIRED, Option
 from calibration.service.jobs import JOBS
-from calibration.service.store import Revision
+from calibration.service.revisions import Revision
 from calibration.spelling import quoted, unknown
 
 _EXPECTED = {"bool_parsing": "true or false", "float_parsing": "a number, with a point for its decimals"}

@@ -21,8 +21,9 @@ from calibration.errors import InputError
 from calibration.service.job import Option
 from calibration.service.jobs import JOBS
 from calibration.service.orders import Order, read_options
+from calibration.service.revisions import Conflict, NotFound, Revision
 from calibration.service.schema import StoreError
-from calibration.service.store import Conflict, NotFound, Revision, Store
+from calibration.service.store import Store
 from calibration.service.workers import Busy, OutOfTime, WorkerLost, Workers
 from calibration.spelling import unknown
 

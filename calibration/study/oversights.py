@@ -41,7 +41,7 @@ def of_sweep(study: Study) -> list[Notice]:
     return [*of_statistics(study), *([notices.SWEEP_IGNORES_CORRELATIONS()] if correlated else [])]
 
 
-def of_code(study: Study, situations: Situations) -> list[str]:
+def of_code(study: Study, situations: Situations) -> list[Notice]:
     """The warnings that hold for every result on its situations, after those of reading their file."""
     return [
         *situations.warnings,

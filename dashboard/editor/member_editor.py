@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 from calibration.dashboard.editor import library_picker
-from calibration.dashboard.editor.blank import PLACEHOLDER
 from calibration.dashboard.editor.editing import Editing, Places
 from calibration.dashboard.editor.member_sheet import MemberSheet, fresh_name, template, with_size_named
 from calibration.dashboard.editor.named_tables import edit_named, show_refusals, try_rename
@@ -22,6 +21,7 @@ from calibration.dashboard.widgets.editors import distribution_column
 
 from calibration.codes.rule import Rule
 from calibration.formula.operations import FUNCTIONS
+from calibration.study.editing.by_hand import PLACEHOLDER
 from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, Member
 from calibration.study.sections.statistics import MemberVariable
 from calibration.study.situations.columns import WEIGHT

@@ -15,7 +15,7 @@ from calibration.codes.scenarios import headline_figures
 from calibration.errors import InputError
 from calibration.export.typeset import symbol, to_plain
 from calibration.service.comparison import changed_inputs, results_beside
-from calibration.service.store import Entry, StoredStudy
+from calibration.service.revisions import Entry, StoredStudy
 from calibration.status import OK
 from calibration.study.study import Study
 

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from calibration.service.revisions import Conflict, NotFound, Revision
 from calibration.service.schema import StoreError
-from calibration.service.store import Conflict, NotFound, Revision, Store
+from calibration.service.store import Store
 from calibration.study.study import Study
 
 

@@ -5,7 +5,7 @@ from calibration.dashboard.session import state
 from calibration.dashboard.session.whole_edits import whole_edit
 
 from calibration.errors import InputError
-from calibration.service.store import NotFound, Revision
+from calibration.service.revisions import NotFound, Revision
 
 
 @whole_edit()

@@ -13,8 +13,9 @@ from calibration.dashboard.session.whole_edits import is_in_browser, whole_edit
 from calibration.errors import InputError
 from calibration.progress import Progress
 from calibration.service.content import Content
+from calibration.service.revisions import Conflict, NotFound, Revision
 from calibration.service.schema import StoreError
-from calibration.service.store import Conflict, NotFound, Revision, Store
+from calibration.service.store import Store
 from calibration.study.files.studies import read_study
 from calibration.study.study import Study
 

@@ -8,8 +8,8 @@ from calibration.dashboard.session.keeper import Keeper
 from calibration.dashboard.widgets.display import notice, say
 
 from calibration.service.content import Content
+from calibration.service.revisions import NotFound, Revision
 from calibration.service.schema import StoreError
-from calibration.service.store import NotFound, Revision
 from calibration.study.study import Study
 
 

@@ -18,8 +18,9 @@ from calibration.notices.notice import NOTE, WARNING, NoticeKind
 from calibration.service import schema
 from calibration.service.comparison import changed_inputs, results_beside
 from calibration.service.orders import Order
+from calibration.service.revisions import Conflict, NotFound
 from calibration.service.schema import StoreError
-from calibration.service.store import Conflict, NotFound, Store
+from calibration.service.store import Store
 from calibration.study.files.documents import fingerprint, to_toml
 from calibration.warned import with_warnings
 

@@ -37,8 +37,8 @@ def in_study_period(study: Study, beta: float, period: float | None) -> tuple[fl
     if study.reference_period is None:
         raise InputError("cannot be converted until the study has a `reference_period`.", "target_period")
     converted = float(convert_target(beta, period, study.reference_period)["beta"].iloc[0])
-    periods = {"period": counted(period, "year"), "own_period": counted(study.reference_period, "year")}
-    return converted, [say.TARGET_CONVERTED(beta=beta, converted=converted, **periods)]
+    years, own_years = counted(period, "year"), counted(study.reference_period, "year")
+    return converted, [say.TARGET_CONVERTED(beta=beta, converted=converted, period=years, own_period=own_years)]
 
 
 @dataclass(frozen=True)

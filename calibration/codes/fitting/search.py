@@ -173,7 +173,7 @@ def _meeting_the_floor(task: Task, land: Landscape, trial: Trial) -> Trial:
     for safer in task.trials(task.free.towards_safety(trial.factors)[::4]):
         if not land.shortfall(safer.beta.min(), FLOOR_TOLERANCE):
             return safer
-    situation, beta = trial.beta.argmin() + 1, trial.beta.min()
+    situation, beta = int(trial.beta.argmin()) + 1, trial.beta.min()
     reason = say.FLOOR_OUT_OF_REACH([situation], floor=task.objective.floor, situation=situation, beta=beta)
     raise Stopped(FLOOR_NOT_MET, reason)
 

@@ -85,10 +85,10 @@ class Comparison:
     resistances: list[str]
     factored: Array
     target: float
-    notes: list[str]
+    notes: list[Notice]
 
     @classmethod
-    def within(cls, study: Study, key: str | None, target: float, notes: list[str]) -> Comparison:
+    def within(cls, study: Study, key: str | None, target: float, notes: list[Notice]) -> Comparison:
         """Those of the resistance under `key`, or else all that have a plain one."""
         whole = Rule.of(study)
         rows = plain_rows(whole, "this recipe") if key is None else _rows_of(whole, key)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from calibration.notices.notice import Notice
 from calibration.study.editing.finding import Finding
 from calibration.warned import with_warnings
 
@@ -38,7 +39,7 @@ class Recipe:
     working: pd.DataFrame
     summary: pd.DataFrame = field(default_factory=pd.DataFrame)
     situations: pd.DataFrame = field(default_factory=pd.DataFrame)
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     _finding: Finding | None = field(default=None, repr=False)
     """All the tests as a study's resistance, if the recipe gave them a factor."""
 
@@ -49,5 +50,5 @@ class Recipe:
         return self.results
 
 
-def each_once(warnings: Iterable[str]) -> tuple[str, ...]:
+def each_once(warnings: Iterable[Notice]) -> tuple[Notice, ...]:
     return tuple(dict.fromkeys(warnings))

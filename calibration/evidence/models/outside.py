@@ -7,6 +7,7 @@ import numpy as np
 from calibration.arrays import Array
 from calibration.errors import InputError
 from calibration.evidence.models.plan import Plan
+from calibration.notices.notice import Notice
 from calibration.probability.dependence import Joint
 from calibration.tables.table_files import Data, table_of
 from calibration.wording import listed
@@ -18,7 +19,7 @@ POINT = "point"
 class Results:
     responses: dict[str, Array]
     """Each with its value at every point."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
 
 def read_results(data: Data, plan: Plan, joint: Joint) -> Results:

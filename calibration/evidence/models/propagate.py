@@ -144,7 +144,7 @@ def propagate(
     names = list(METHODS) if method == "all" else [method]
     outside = results is not None
     rows = []
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     for index, name in enumerate(names):
         try:
             plan = _plan(model, name, samples, seed, outside)

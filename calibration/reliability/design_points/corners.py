@@ -60,7 +60,7 @@ def is_on_surface(state: LimitState, points: DesignPoints, tolerance: float) -> 
     """Whether g changes its sign across each point: within the tolerance or, for a thin band, far nearer."""
     reach = np.array([3 * tolerance + 1e-6, 0.1 * tolerance, 1e-7])[:, None]
     before, beyond = (state.value(points.u[:, None] + step * points.alpha[:, None]) for step in (reach, -reach))
-    return ((before > 0) & (beyond <= 0)).any(axis=0)
+    return np.any((before > 0) & (beyond <= 0), axis=0)
 
 
 class _Corner(NamedTuple):

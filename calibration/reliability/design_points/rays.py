@@ -62,4 +62,4 @@ def past_stops(state: LimitState, side: Array, stops: Starts) -> Points:
     meets = probes.in_event(runs, side, stops.u[:, None] * multiples)
     past = stops.u * multiples[meets.argmax(axis=0), np.arange(runs.cases)]
     u = probes.boundary(runs, side, 0.0, past, _ON_THE_RAY)
-    return Points(stops.cases, DesignPoints.at(u, side).only(meets.any(axis=0)))
+    return Points(stops.cases, DesignPoints.at(u, side).only(np.any(meets, axis=0)))

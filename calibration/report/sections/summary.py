@@ -7,6 +7,7 @@ import pandas as pd
 
 from calibration.codes.draft import step_of
 from calibration.export.typeset import Run, Runs, formula, runs
+from calibration.notices.notice import Notice
 from calibration.report.blocks import Block, Heading, Items, Paragraph, Table, Title
 from calibration.report.results import Results
 from calibration.report.sections import target
@@ -21,7 +22,7 @@ _LONGEST_SOURCE = 700  # A longer one stands in the basis alone.
 _FAR_BELOW = 0.5
 
 
-def page_one(results: Results, warnings: list[str]) -> Iterator[Block]:
+def page_one(results: Results, warnings: list[Notice]) -> Iterator[Block]:
     study, about = results.study, results.study.report or Report()
     yield Title(study.title or "Calibration report", about.committee, about.authors, about.number, about.date)
     yield Heading("Summary", numbered=False)

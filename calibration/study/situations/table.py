@@ -43,7 +43,7 @@ class Situations:
         return isinstance(other, Situations) and (self is other or self.frame.equals(other.frame))
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         """Of the reading of its file."""
         return warnings_of(self.frame)
 
