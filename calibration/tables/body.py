@@ -8,6 +8,8 @@ from typing import Any
 
 from calibration import limits
 from calibration.errors import InputError
+from calibration.notices import tables as notices
+from calibration.notices.notice import Notice, NoticeKind
 from calibration.spelling import quoted
 from calibration.tables import merged
 from calibration.tables.grid import Grid, Layout, Row
@@ -22,20 +24,18 @@ from calibration.wording import listed
 def table_in(grid: Grid, file: str, wanted: Sequence[str], exclude: Collection[int]) -> Table:
     header, layout = read_header(grid, wanted), grid.layout
     body = grid.rows[header.first_data :]
-    notes = _comments(body) | merged.captions(body, layout.merged)
-    body = _without(body, notes)
+    comments = _comments(body) | merged.captions(body, layout.merged)
+    body = _without(body, comments)
     merged.spread_sideways(body, layout.merged, [bool(name) for name in header.names])
     table = _table(body, header, grid.separator, wanted)
     summaries = find_summaries(table, layout.totals, exclude)
     if summaries.left_out:
         body = _without(body, summaries.left_out)
         table = _table(body, header, grid.separator, wanted)
-    warnings = [*header.warnings, *summaries.warnings]
-    if notes:
-        warnings.append(f"Left out as comments or captions: row {listed(sorted(notes))}.")
+    warnings = [*header.warnings, *summaries.warnings, *_about(notices.COMMENT_ROWS_LEFT_OUT, comments)]
     if not grid.separator:
         warnings += _sheet_warnings(body, header, layout)
-    left_out = frozenset({*header.further_rows, *notes, *summaries.left_out})
+    left_out = frozenset({*header.further_rows, *comments, *summaries.left_out})
     table = replace(table, file=file, warnings=tuple(warnings), left_out=left_out, settled_marks=table.marks)
     return table.with_number_warnings()
 
@@ -79,29 +79,24 @@ def _check_widths(body: Sequence[Row], names: Sequence[str], width: int) -> None
             raise InputError(f"row {number} has more cells than the header has names. {mend}")
 
 
-def _sheet_warnings(body: Sequence[Row], header: Header, layout: Layout) -> Iterator[str]:
-    if hidden := [row.number for row in body if row.number in layout.hidden_rows]:
-        yield f"Hidden or filtered out in the sheet, and still counted: row {listed(hidden)}. Delete what is not meant."
+def _sheet_warnings(body: Sequence[Row], header: Header, layout: Layout) -> Iterator[Notice]:
+    numbers = {row.number for row in body}
+    yield from _about(notices.HIDDEN_ROWS_COUNTED, numbers & layout.hidden_rows)
     names = [name for i, name in enumerate(header.names) if name and any(i in span for span in layout.hidden_columns)]
     if names:
-        yield f"Hidden in the sheet, and still read: column {listed(map(quoted, names))}."
+        yield notices.HIDDEN_COLUMNS_READ(columns=listed(map(quoted, names)))
     yield from merged.merge_warnings(body, layout.merged)
     for area in layout.merged:
         if header.last_number in area.rows and _spans_unnamed_numbers(area.columns, header.names, body):
-            name = quoted(header.names[area.columns.start])
-            yield f"The name {name} is merged over several columns of numbers, and is taken to mean the first."
-    if missing := [row.number for row in body if NO_VALUE in row.cells]:
-        yield f"No spreadsheet has calculated the formulas in row {listed(missing)}; those cells have no value."
-    if unchecked := [row.number for row in body if row.number in layout.unchecked]:
-        yield (
-            f"The workbook asks for its formulas to be calculated again, so the results in row {listed(unchecked)} "
-            "may be out of date. Open it in Excel, and save it."
-        )
-    if zeros := [row.number for row in body if row.number in layout.kept_zeros]:
-        yield (
-            f"Every formula gives 0, and is read so: row {listed(zeros)}. If a program wrote them, LibreOffice may "
-            "have saved them without calculating: press Ctrl+Shift+F9 there, and save again."
-        )
+            yield notices.MERGED_COLUMN_NAME(name=quoted(header.names[area.columns.start]))
+    yield from _about(notices.FORMULAS_NOT_CALCULATED, {row.number for row in body if NO_VALUE in row.cells})
+    yield from _about(notices.FORMULAS_OUT_OF_DATE, numbers & layout.unchecked)
+    yield from _about(notices.FORMULAS_ALL_ZERO, numbers & layout.kept_zeros)
+
+
+def _about(kind: NoticeKind, rows: set[int]) -> list[Notice]:
+    """The warning that names these rows, if there are any."""
+    return [kind(rows=listed(sorted(rows)))] if rows else []
 
 
 def _spans_unnamed_numbers(columns: range, names: Sequence[str], body: Sequence[Row]) -> bool:

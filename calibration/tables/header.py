@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from calibration import limits
+from calibration.notices import tables as notices
+from calibration.notices.notice import Notice
 from calibration.spelling import quoted
 from calibration.tables.grid import Grid, Row
 from calibration.tables.header_row import header_row, holds_number, is_comment, top_of
@@ -29,7 +31,7 @@ class Header:
     """The numbers of its rows under the names, such as that of the units."""
     names: list[str] = field(default_factory=list)
     other_names: list[tuple[str, ...]] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
 
 def read_header(grid: Grid, wanted: Sequence[str]) -> Header:
@@ -50,9 +52,7 @@ def read_header(grid: Grid, wanted: Sequence[str]) -> Header:
         elif _gives_units(own, numeric):
             units = own
         elif _describes_columns(row, numeric):
-            header.warnings.append(
-                f"Left out as part of the header, since it has words over numbers: row {row.number}."
-            )
+            header.warnings.append(notices.HEADER_ROW_LEFT_OUT(row=row.number))
         else:
             break
         header.first_data += 1
@@ -141,11 +141,11 @@ def _name(cell: Any) -> str:
     return f"{cell:g}" if isinstance(cell, float) else " ".join(cell.split())
 
 
-def _unit_warnings(names: Sequence[str], row: Row, wanted: Sequence[str]) -> list[str]:
+def _unit_warnings(names: Sequence[str], row: Row, wanted: Sequence[str]) -> list[Notice]:
     units = {name: bare_unit(row.at(i)) for i, name in enumerate(names) if name}
     units = {name: unit for name, unit in units.items() if unit and not readings(unit)}
     compared = {units[found] for name in wanted for found in matches(name, list(units))}
     if len(compared) < 2 and not are_mixed(set(units.values())):
         return []
     each = listed(f"{quoted(name)} in {quoted(unit)}" for name, unit in units.items())
-    return [f"The units in row {row.number} differ, and nothing is converted: {each}."]
+    return [notices.COLUMN_UNITS_DIFFER(row=row.number, units=each)]

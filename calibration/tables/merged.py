@@ -7,6 +7,8 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 
 from calibration import limits
+from calibration.notices import tables as notices
+from calibration.notices.notice import Notice
 from calibration.tables.grid import Area, Row
 from calibration.tables.numerals import readings
 from calibration.wording import listed
@@ -38,20 +40,20 @@ def captions(body: Sequence[Row], merged: Sequence[Area]) -> set[int]:
     return {row.number for row in wide if len(row.filled) == 1 and not readings(row.filled[0])}
 
 
-def merge_warnings(body: Sequence[Row], merged: Sequence[Area]) -> list[str]:
+def merge_warnings(body: Sequence[Row], merged: Sequence[Area]) -> list[Notice]:
     """A number in a merged cell may have been meant once for all of its cells, as a weight that they share."""
     from openpyxl.utils import get_column_letter as letter
 
     def place(area: Area) -> str:
         return f"{letter(area.columns[0] + 1)}{area.rows[0]}:{letter(area.columns[-1] + 1)}{area.rows[-1]}"
 
-    repeated = {
-        area: None
-        for area, row in _covered(body, merged)
-        if readings(value := row.at(area.columns.start))
-        and (row.number > area.rows.start or (len(area.columns) > 1 and row.at(area.columns.start + 1) == value))
-    }
-    return [f"A merged number counts in each cell that it spans: {listed(map(place, repeated))}."] if repeated else []
+    def is_repeated(area: Area, row: Row) -> bool:
+        value = row.at(area.columns.start)
+        is_spread_sideways = len(area.columns) > 1 and row.at(area.columns.start + 1) == value
+        return bool(readings(value)) and (row.number > area.rows.start or is_spread_sideways)
+
+    areas = dict.fromkeys(area for area, row in _covered(body, merged) if is_repeated(area, row))
+    return [notices.MERGED_NUMBER(places=listed(map(place, areas)))] if areas else []
 
 
 def _covered(rows: Sequence[Row], merged: Sequence[Area]) -> Iterator[tuple[Area, Row]]:

@@ -8,12 +8,15 @@ from scipy import special
 
 from calibration.arrays import Array
 from calibration.errors import InputError
+from calibration.notices import tables as notices
+from calibration.notices.notice import Notice
 from calibration.tables.table import Table
 from calibration.tables.table_files import Data, table_of
-from calibration.wording import listed
+from calibration.wording import counted, listed
 
 LEFT_OUT = "Left out"
 """How the warnings begin that say which rows a result does without. A study keeps them in its `source`."""
+_MOST_BIAS = 5  # No design formula is off by more, but a wrong unit is.
 
 
 def ratios(
@@ -42,10 +45,9 @@ def ratios(
     return table, values, notes
 
 
-def unit_warnings(ratios: Array) -> list[str]:
-    if 0.2 < (usual := np.median(ratios)) < 5:
-        return []
-    return [f"The bias is about {usual:.3g}; check that measured and predicted are in the same unit."]
+def unit_warnings(ratios: Array) -> list[Notice]:
+    median = float(np.median(ratios))
+    return [] if 1 / _MOST_BIAS < median < _MOST_BIAS else [notices.BIAS_SUGGESTS_OTHER_UNIT(bias=median)]
 
 
 def group_labels(table: Table, column: str) -> Array:
@@ -68,16 +70,16 @@ def without_rows(table: Table, exclude: Sequence[int]) -> tuple[Table, list[str]
         return table, list(table.warnings)
     if missing := sorted(set(exclude) - set(table.rows) - set(table.left_out)):
         raise InputError(f"there is no row {missing[0]} of data to exclude.", file=table.file)
-    note = f"{LEFT_OUT} as asked: row {', '.join(map(str, sorted(set(exclude))))}."
+    note = notices.ROWS_EXCLUDED(rows=", ".join(map(str, sorted(set(exclude)))))
     return table.take(np.flatnonzero(~np.isin(table.rows, exclude))), [*table.warnings, note]
 
 
 def require_spread(table: Table) -> None:
     if len(table) < 2:
-        raise InputError(f"has {len(table)} row(s) of data; a COV needs at least 2.", file=table.file)
+        raise InputError(f"has {counted(len(table), 'row')} of data; a COV needs at least 2.", file=table.file)
 
 
-def outliers(table: Table, values: Array) -> tuple[pd.DataFrame, list[str]]:
+def outliers(table: Table, values: Array) -> tuple[pd.DataFrame, list[Notice]]:
     """Values whose logarithm lies far from the median, in robust standard deviations. They stay in the sample."""
     deviations = np.log(values) - np.median(np.log(values))
     scale = 1.4826 * np.median(np.abs(deviations)) or 1.2533 * np.mean(np.abs(deviations))
@@ -85,5 +87,5 @@ def outliers(table: Table, values: Array) -> tuple[pd.DataFrame, list[str]]:
     # At least 3.5 (Iglewicz & Hoaglin), and more in a sample so large that chance would pass that.
     at = np.flatnonzero(np.abs(scores) > max(3.5, -special.ndtri(0.025 / len(values))))
     flagged = pd.DataFrame({"row": np.asarray(table.rows)[at], "value": values[at], "robust_score": scores[at]})
-    warning = f"Possible outliers, which are kept in the statistics: row {listed(flagged['row'], 10)}."
+    warning = notices.POSSIBLE_OUTLIERS(rows=listed(flagged["row"], 10))
     return flagged, [warning] if len(at) else []

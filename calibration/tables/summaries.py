@@ -12,6 +12,8 @@ import numpy as np
 
 from calibration.arrays import Array
 from calibration.errors import InputError
+from calibration.notices import tables as notices
+from calibration.notices.notice import Notice
 from calibration.spelling import quoted
 from calibration.tables import summary_looks as look
 from calibration.tables.numerals import last_digit, stands_for_number
@@ -33,7 +35,7 @@ _MEND = "Delete it if it is one. If it is data, label it like the rows above, or
 @dataclass
 class Summaries:
     left_out: set[int] = field(default_factory=set)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
 
 @dataclass
@@ -65,9 +67,9 @@ def find_summaries(table: Table, known: Collection[int], exclude: Collection[int
             raise InputError(f"row {table.rows[row]}{label} {reason} {_MEND}")
     if found.left_out:
         rows = listed(sorted(found.left_out))
-        found.warnings.append(f"Left out as a summary of the rows above, such as a sum, mean or spread: row {rows}.")
+        found.warnings.append(notices.SUMMARY_ROWS_LEFT_OUT(rows=rows))
     found.warnings += [
-        f"Counted as data, though it {remark}: row {table.rows[row]}. Delete it if it is a summary."
+        notices.POSSIBLE_SUMMARY_COUNTED(reason=remark, rows=table.rows[row])
         for row, remark in notes.remarks.items()
         if table.rows[row] not in settled
     ][:_MOST_REMARKS]

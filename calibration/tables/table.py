@@ -12,6 +12,7 @@ import pandas as pd
 
 from calibration.arrays import Array
 from calibration.errors import InputError, located
+from calibration.notices import tables as notices
 from calibration.spelling import fold, quoted, suggestion
 from calibration.tables.marks import Certainty, Mark, decimal_marks, reads_two_ways
 from calibration.tables.numerals import NO_VALUE, is_failed_formula, readings, values_of
@@ -68,13 +69,12 @@ class Table:
 
     def with_number_warnings(self) -> Table:
         """The same table, which says how it reads cells such as 1.250 where no other cell proves it."""
-        notes = []
-        for name, mark in self.marks.items():
-            read = f"In column {quoted(name)}, {mark.example} and its like are read as"
-            if mark.certainty is Certainty.BY_SIZE:
-                notes.append(f"{read} thousands, since the numbers beside them are of that size.")
-            elif mark.certainty is Certainty.DOUBTFUL:
-                notes.append(f"{read} decimals. If they are thousands, save the file without thousands separators.")
+        kinds = {Certainty.BY_SIZE: notices.READ_AS_THOUSANDS, Certainty.DOUBTFUL: notices.READ_AS_DECIMALS}
+        notes = [
+            kinds[mark.certainty](column=quoted(name), example=mark.example)
+            for name, mark in self.marks.items()
+            if mark.certainty in kinds
+        ]
         return replace(self, warnings=(*self.warnings, *notes)) if notes else self
 
     def header(self, name: str) -> str:
@@ -139,7 +139,7 @@ class Table:
 
     def to_frame(self) -> pd.DataFrame:
         unclear = [
-            f"Column {quoted(name)} is left as text: its cells could have a decimal mark or a thousands separator."
+            notices.COLUMN_LEFT_AS_TEXT(column=quoted(name))
             for name, mark in self.marks.items()
             if mark.certainty is Certainty.UNCLEAR
         ]
