@@ -24,6 +24,9 @@ Measured = Annotated[str | None, typer.Option(metavar="COL", help="The column of
 Predicted = Annotated[str | None, typer.Option(metavar="COL", help="The column of the formula's values.")]
 By = Annotated[str | None, typer.Option(metavar="COL", help="Each group of this column too.")]
 Exclude = Annotated[list[int] | None, typer.Option(metavar="ROW", help="Leave this row out; may be repeated.")]
+Keep = Annotated[
+    list[int] | None, typer.Option(metavar="ROW", help="This row is data, whatever it looks like; may be repeated.")
+]
 Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook.")]
 Study = Annotated[str | None, typer.Option(help="Give the β that the factor achieves in this study's situations.")]
 Key = Annotated[
@@ -48,6 +51,7 @@ def annex_d(
     ] = None,
     by: By = None,
     exclude: Exclude = None,
+    keep: Keep = None,
     sheet: Sheet = None,
     study: Study = None,
     into: Into = None,
@@ -77,6 +81,7 @@ def aisi(
     ratio: Annotated[str | None, typer.Option(metavar="COL", help="A column of measured / predicted instead.")] = None,
     by: By = None,
     exclude: Exclude = None,
+    keep: Keep = None,
     sheet: Sheet = None,
     study: Study = None,
     into: Into = None,

@@ -53,6 +53,9 @@ def command(
     exclude: Annotated[
         list[int] | None, typer.Option(metavar="ROW", help="Leave this row out; may be repeated.")
     ] = None,
+    keep: Annotated[
+        list[int] | None, typer.Option(metavar="ROW", help="This row is data, whatever it looks like; may be repeated.")
+    ] = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
     study: Annotated[
         str | None,
@@ -114,6 +117,7 @@ def command(
             tail=side,
             tail_share=tail_share,
             exclude=rows,
+            keep=keep or [],
             sheet=sheet,
             ratio=ratio,
         )
@@ -139,6 +143,7 @@ def command(
                 distribution=family,
                 seed=seed,
                 exclude=rows,
+                keep=keep or [],
                 sheet=sheet,
                 ratio=ratio,
             )
@@ -157,6 +162,7 @@ def command(
             nominal=nominal,
             return_period=return_period,
             exclude=rows,
+            keep=keep or [],
             sheet=sheet,
             year=year,
             year_start=year_start,

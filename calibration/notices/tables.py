@@ -17,9 +17,11 @@ SUMMARY_ROWS_LEFT_OUT = NoticeKind(
 POSSIBLE_SUMMARY_COUNTED = NoticeKind(
     "possible-summary-counted",
     WARNING,
-    "Counted as data, though it {reason}: row {rows}. Delete it if it is a summary.",
+    "Counted as data, though it {reason}: row {rows}. Delete it if it is a summary. For tests and maxima, "
+    "--exclude or --keep settles it.",
 )
 ROWS_EXCLUDED = NoticeKind("rows-excluded", NOTE, "Left out as asked: row {rows}.")
+ROWS_KEPT = NoticeKind("rows-kept", NOTE, "Counted as data as asked: row {rows}.")
 
 READ_AS_THOUSANDS = NoticeKind(
     "read-as-thousands",

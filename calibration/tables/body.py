@@ -21,21 +21,21 @@ from calibration.tables.table import Table, matches
 from calibration.wording import listed
 
 
-def table_in(grid: Grid, file: str, wanted: Sequence[str], exclude: Collection[int]) -> Table:
-    header, layout = read_header(grid, wanted), grid.layout
+def table_in(grid: Grid, file: str, wanted: Sequence[str], exclude: Collection[int], keep: Collection[int]) -> Table:
+    header, layout = read_header(grid, wanted, keep), grid.layout
     body = grid.rows[header.first_data :]
-    comments = _comments(body) | merged.captions(body, layout.merged)
+    comments = (_comments(body) | merged.captions(body, layout.merged)) - set(keep)
     body = _without(body, comments)
     merged.spread_sideways(body, layout.merged, [bool(name) for name in header.names])
     table = _table(body, header, grid.separator, wanted)
-    summaries = find_summaries(table, layout.totals, exclude)
-    if summaries.left_out:
-        body = _without(body, summaries.left_out)
+    summaries, summary_warnings = find_summaries(table, layout.totals, exclude, keep)
+    if summaries:
+        body = _without(body, summaries)
         table = _table(body, header, grid.separator, wanted)
-    warnings = [*header.warnings, *summaries.warnings, *_about(notices.COMMENT_ROWS_LEFT_OUT, comments)]
+    warnings = [*header.warnings, *summary_warnings, *_about(notices.COMMENT_ROWS_LEFT_OUT, comments)]
     if not grid.separator:
         warnings += _sheet_warnings(body, header, layout)
-    left_out = frozenset({*header.further_rows, *comments, *summaries.left_out})
+    left_out = frozenset({*header.further_rows, *comments, *summaries})
     table = replace(table, file=file, warnings=tuple(warnings), left_out=left_out, settled_marks=table.marks)
     return table.with_number_warnings()
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -34,7 +34,7 @@ class Header:
     warnings: list[Notice] = field(default_factory=list)
 
 
-def read_header(grid: Grid, wanted: Sequence[str]) -> Header:
+def read_header(grid: Grid, wanted: Sequence[str], keep: Collection[int]) -> Header:
     rows = grid.rows
     at = header_row(top_of(rows), wanted) if rows else None
     if at is None:
@@ -43,6 +43,8 @@ def read_header(grid: Grid, wanted: Sequence[str]) -> Header:
     header, levels, units = Header(first_data=at + 1), [rows[at]], Row(0, [])
     numeric = _numeric_columns(rows[at + 1 : at + 30])
     for row in rows[at + 1 : min(at + 1 + _MOST_ROWS_UNDER, len(rows) - 1)]:
+        if row.number in keep:
+            break
         is_joined = _are_joined(levels[-1], row, grid)
         own = Row(row.number, ["" if is_joined and c == levels[-1].at(i) else c for i, c in enumerate(row.cells)])
         if are_formats(row.filled):

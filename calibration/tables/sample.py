@@ -26,16 +26,17 @@ def ratios(
     exclude: Sequence[int],
     sheet: str | None,
     ratio: str | None = None,
+    keep: Sequence[int] = (),
 ) -> tuple[Table, Array, list[str]]:
     """The table, measured / predicted, and the warnings of how the rows were read and chosen.
 
     `ratio` names a column that holds the ratios already.
     """
     if ratio is not None and measured is None and predicted is None:
-        table, notes = without_rows(table_of(data, (ratio,), sheet, exclude), exclude)
+        table, notes = without_rows(table_of(data, (ratio,), sheet, exclude, keep), exclude)
         values = positive(table, ratio)
     elif ratio is None and measured is not None and predicted is not None:
-        table, notes = without_rows(table_of(data, (measured, predicted), sheet, exclude), exclude)
+        table, notes = without_rows(table_of(data, (measured, predicted), sheet, exclude, keep), exclude)
         if table.header(measured) == table.header(predicted):
             raise InputError("the measured and the predicted column are the same.", file=table.file)
         values = positive(table, measured) / positive(table, predicted)

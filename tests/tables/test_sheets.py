@@ -166,8 +166,10 @@ def test_the_totals_row_of_an_excel_table_is_left_out_whatever_it_holds():
     def format_as_table(sheet):
         sheet.add_table(ExcelTable(displayName="Tests", ref="A1:B4", totalsRowCount=1))
 
-    table = parse_table(workbook([["id", "a"], ["B1", 5], ["B2", 9], ["B3", 6]], change=format_as_table), "t")
+    data = workbook([["id", "a"], ["B1", 5], ["B2", 9], ["B3", 6]], change=format_as_table)
+    table = parse_table(data, "t")
     assert table.numbers("a").tolist() == [5, 9] and table.warnings[0].endswith("row 4.")
+    assert parse_table(data, "t", keep=[4]).numbers("a").tolist() == [5, 9, 6]
 
 
 def test_formulas_over_the_rows_above_are_summaries_even_without_values():

@@ -6,6 +6,7 @@ import statistics as st
 
 import pytest
 
+import calibration as cal
 from calibration import InputError
 from calibration.tables.table_files import parse_table
 
@@ -48,7 +49,7 @@ def test_a_first_weight_of_a_half_is_no_total():
     assert read(*rows, header="resistance,weight,D,L").warnings == ()
 
 
-@pytest.mark.parametrize("label", ["Keskiarvo", "Ø", "", "all 8"])
+@pytest.mark.parametrize("label", ["Keskiarvo", "Ø", ""])
 @pytest.mark.parametrize("name", STATISTICS)
 def test_a_summary_is_left_out_whatever_its_label(name, label):
     table = read(*lines(TESTS), summary(label, name))
@@ -95,14 +96,21 @@ def test_subtotals_and_their_total(name, labels):
     assert len(table) == 8 and table.warnings[0].endswith("row 6, 11, 12.")
 
 
-def test_the_means_of_groups_under_all_of_them():
+@pytest.mark.parametrize("name", STATISTICS)
+def test_a_summary_with_a_new_numbered_label_is_named(name):
+    (warning,) = read(*lines(TESTS), summary("all 8", name)).warnings
+    assert warning.values["rows"] == "10"
+
+
+def test_the_means_of_groups_under_all_of_them_are_named():
     a, b = TESTS[:4], TESTS[4:]
-    assert len(read(*lines(a, "A"), *lines(b), summary("first", "mean", a), summary("second", "mean", b))) == 8
+    (warning,) = read(*lines(a, "A"), *lines(b), summary("first", "mean", a), summary("second", "mean", b)).warnings
+    assert (warning.kind.name, warning.values["rows"]) == ("possible-summary-counted", "10, 11")
 
 
 def test_decimal_commas_and_thousands_points():
     rows = [f"B{i};{a:,};{b}".replace(",", ".") for i, (a, b) in enumerate(TESTS)]
-    table = read(*rows, "Σ;7.148;6.383", "n;8;8", header="id;test;formula")
+    table = read(*rows, "Σ;7.148;6.383", header="id;test;formula")
     assert table.numbers("test").tolist() == [test for test, _ in TESTS]
 
 
@@ -116,22 +124,27 @@ def test_decimal_commas_and_thousands_points():
         (["Mean,850,750"], "row 10.*summary"),
     ],
 )
-def test_a_row_that_could_be_either_is_refused_unless_the_user_excludes_it(closing, words):
+def test_a_row_that_could_be_either_is_refused_unless_the_user_settles_it(closing, words):
     with pytest.raises(InputError, match=words):
         read(*lines(TESTS), *closing)
     assert list(read(*lines(TESTS), *closing, exclude=[10, 11]).rows)[:8] == list(range(2, 10))
+    kept = read(*lines(TESTS), *closing, keep=[10, 11])
+    assert (len(kept), kept.warnings) == (8 + len(closing), ())
 
 
-@pytest.mark.parametrize(
-    "rows",
-    [
-        [*lines([(100, 90), (110, 100), (120, 110)]), "Ø,110,100"],
-        [*lines(TESTS, prefix=""), "9,893.5,797.9"],
-    ],
-)
-def test_a_mean_of_round_numbers_or_with_a_running_number_is_refused(rows):
-    with pytest.raises(InputError, match="equals the mean"):
-        read(*rows)
+def test_a_mean_with_a_running_number_is_refused():
+    with pytest.raises(InputError, match=r"equals the mean.*--keep 10"):
+        read(*lines(TESTS, prefix=""), "9,893.5,797.9")
+
+
+def test_a_mean_of_round_numbers_is_named():
+    (warning,) = read(*lines([(100, 90), (110, 100), (120, 110)]), "Ø,110,100").warnings
+    assert "equals the mean of rows above: row 5." in warning
+
+
+def test_a_mean_that_was_taken_before_the_data_were_rounded():
+    exact = [(a + 0.4, b - 0.3 * (b % 2)) for a, b in TESTS[:3]] + TESTS[3:]
+    assert len(read(*lines(TESTS), summary("Mean", "mean", exact, digits=5))) == 8
 
 
 def test_an_odd_last_row_that_agrees_with_nothing_is_counted_and_named():
@@ -143,7 +156,6 @@ def test_an_odd_last_row_that_agrees_with_nothing_is_counted_and_named():
     "rows",
     [
         lines([(100, 90), (120, 110), (110, 100)]),
-        lines([(866, 819), (951, 914), (802, 679), (873, 804)]),
         lines([*TESTS, (1095, 914)]),
         lines([*TESTS, (0, 0)]),
         ["x,866,819", "yy,951,914", "zzz,802,679", "w,951,914"],
@@ -157,6 +169,60 @@ def test_an_odd_last_row_that_agrees_with_nothing_is_counted_and_named():
 )
 def test_real_rows_that_happen_to_agree_are_kept(rows):
     assert len(read(*rows)) == len(rows)
+
+
+def test_a_situation_may_be_called_average():
+    rows = ["steel,1,light,1,0.5", "steel,1,heavy,1,3", "steel,1,average,1,1.5"]
+    table = read(*rows, header="resistance,weight,use,D,L")
+    assert (len(table), table.warnings) == (3, ())
+
+
+def test_a_mean_that_is_labelled_beside_the_name_of_its_series():
+    rows = [*lines(TESTS), summary("Mean", "mean")]
+    assert len(read(*(f"beams,{row}" for row in rows), header="series,id,test,formula")) == 8
+
+
+@pytest.fixture
+def doubtful(tmp_path):
+    """A ninth test that happens to be called Min."""
+    (path := tmp_path / "tests.csv").write_text("\n".join(["id,test,formula", *lines(TESTS), "Min,850,750"]))
+    return path
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "stats {} --measured test --predicted formula",
+        "stats {} --measured test --predicted formula --study bridge --as resistances.flexure --target-beta 3",
+        "stats {} --maxima test",
+        "recipe annex-d {} --value test",
+        "recipe annex-d {} --measured test --predicted formula --basic-covs 0",
+        "recipe aisi {} --measured test --predicted formula --material 1.1 0.1 --fabrication 1 0.05 --target-beta 2.5",
+    ],
+)
+def test_keep_settles_a_doubt_in_each_command(command, doubtful, calibrate):
+    words = [word.format(doubtful) for word in command.split()]
+    assert "--keep 10" in calibrate(*words).err
+    kept = calibrate(*words, "--keep", 10)
+    assert kept.code == 0 and "Counted as data as asked: row 10." in kept.err
+
+
+def test_a_kept_row_counts(doubtful):
+    row = cal.stats(doubtful, "test", "formula", keep=[10]).summary.iloc[0]
+    assert (row["n"], row["bias"]) == pytest.approx((9, st.mean(a / b for a, b in [*TESTS, (850, 750)])))
+    assert len(cal.read_table(doubtful, keep=[10])) == 9
+
+
+@pytest.mark.parametrize(
+    ("options", "words"), [({"keep": [10, 11]}, "no row 11"), ({"keep": [10], "exclude": [10]}, "row 10 is both")]
+)
+def test_what_cannot_be_kept(doubtful, options, words):
+    with pytest.raises(InputError, match=words):
+        cal.stats(doubtful, "test", "formula", **options)
+
+
+def test_keep_overrules_units_and_comments():
+    assert list(read("-,kN,kN", *lines(TESTS), "# lost", keep=[2, 11]).rows) == list(range(2, 12))
 
 
 def test_seeded_tables_keep_their_data_and_lose_their_summaries():

@@ -57,6 +57,7 @@ def aisi(
     ratio: str | None = None,
     by: str | None = None,
     exclude: Sequence[int] = (),
+    keep: Sequence[int] = (),
     sheet: str | None = None,
     study: StudyLike | None = None,
     key: str | None = None,
@@ -98,7 +99,7 @@ def aisi(
     check_positive(target_beta=target_beta)
     if target_beta > HIGHEST_TARGET:
         raise InputError(f"must be at most {HIGHEST_TARGET}, not {target_beta:g}.", "target_beta")
-    table, values, notes = ratios(data, measured, predicted, exclude, sheet, ratio)
+    table, values, notes = ratios(data, measured, predicted, exclude, sheet, ratio, keep)
     notes += unit_warnings(values) + outliers(table, values)[1]
     predictions = np.ones(len(table)) if predicted is None else table.numbers(predicted)
     procedure = Procedure(

@@ -39,6 +39,7 @@ def annex_d(
     basic_covs: Sequence[float] | None = None,
     by: str | None = None,
     exclude: Sequence[int] = (),
+    keep: Sequence[int] = (),
     sheet: str | None = None,
     study: StudyLike | None = None,
     key: str | None = None,
@@ -82,13 +83,13 @@ def annex_d(
     if value is not None and measured is None and predicted is None and basic_covs is None:
         check_positive(known_cov=known_cov)
         check_cov(known_cov or 0.0, "known_cov")
-        table, notes = without_rows(table_of(data, (value,), sheet, exclude), exclude)
+        table, notes = without_rows(table_of(data, (value,), sheet, exclude, keep), exclude)
         values = positive(table, value)
         procedure = _of_property(values, distribution, known_cov)
     elif value is None and measured is not None and predicted is not None:
         if known_cov is not None or distribution != "lognormal":
             raise InputError("a known COV and a distribution are for one property; D8 is lognormal, with V_δ unknown.")
-        table, values, notes = ratios(data, measured, predicted, exclude, sheet)
+        table, values, notes = ratios(data, measured, predicted, exclude, sheet, keep=keep)
         notes += unit_warnings(values)
         procedure = _of_model(table.numbers(measured), table.numbers(predicted), _basic_cov(basic_covs))
     else:

@@ -34,6 +34,7 @@ def stats(
     tail: str = "lower",
     tail_share: float = 0.25,
     exclude: Sequence[int] = (),
+    keep: Sequence[int] = (),
     sheet: str | None = None,
     ratio: str | None = None,
 ) -> Evidence:
@@ -68,7 +69,7 @@ def stats(
     is_lower = choose("tail", tail, ("lower", "upper")) == "lower"
     if not 0 < tail_share < 1:
         raise InputError(f"must be between 0 and 1, not {tail_share:g}.", "tail_share")
-    table, x, notes = ratios(data, measured, predicted, exclude, sheet, ratio)
+    table, x, notes = ratios(data, measured, predicted, exclude, sheet, ratio, keep)
     summary = [_moments(x, np.full(len(x), "all"))]
     if by is not None:
         summary.append(_moments(x, group_labels(table, by)))

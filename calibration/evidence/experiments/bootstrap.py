@@ -43,6 +43,7 @@ def phi_interval(
     distribution: str = "lognormal",
     seed: int = 0,
     exclude: Sequence[int] = (),
+    keep: Sequence[int] = (),
     sheet: str | None = None,
     ratio: str | None = None,
 ) -> pd.DataFrame:
@@ -76,7 +77,7 @@ def phi_interval(
     DataFrame
         One row: the tests' `bias` and `cov`, and `phi_nominal` with `phi_nominal_low` and `phi_nominal_high`.
     """
-    _, x, notes = ratios(data, measured, predicted, exclude, sheet, ratio)
+    _, x, notes = ratios(data, measured, predicted, exclude, sheet, ratio, keep)
     n, bias, cov = len(x), x.mean(), x.std(ddof=1) / x.mean()
     if n < 5 or cov < 1e-6:
         raise InputError("a bootstrap needs at least 5 tests, not all alike.")

@@ -38,6 +38,7 @@ def annual_maxima(
     nominal: float | None = None,
     return_period: float = 50.0,
     exclude: Sequence[int] = (),
+    keep: Sequence[int] = (),
     sheet: str | None = None,
     year: str | None = None,
     year_start: int | None = None,
@@ -83,7 +84,14 @@ def annual_maxima(
     if not 1 < return_period < np.inf:
         raise InputError(f"must be more than 1 year, not {return_period:g}.", "return_period")
     record = annual_record(
-        data, column, exclude=exclude, sheet=sheet, year=year, year_start=year_start, complete_years=complete_years
+        data,
+        column,
+        exclude=exclude,
+        keep=keep,
+        sheet=sheet,
+        year=year,
+        year_start=year_start,
+        complete_years=complete_years,
     )
     record, nominal = as_load_effect(record, power, nominal)
     loaded = _years_with_load(record)

@@ -41,6 +41,7 @@ def annual_record(
     column: str | None,
     *,
     exclude: Sequence[int],
+    keep: Sequence[int] = (),
     sheet: str | None,
     year: str | None,
     year_start: int | None,
@@ -50,7 +51,7 @@ def annual_record(
     if year_start not in (None, *range(1, 13)):
         raise InputError(f"must be a month from 1 to 12, not {year_start}.", "year_start")
     wanted = [name for name in (column, year) if name]
-    table, notes = without_rows(table_of(_with_dated_index(data), wanted, sheet, exclude), exclude)
+    table, notes = without_rows(table_of(_with_dated_index(data), wanted, sheet, exclude, keep), exclude)
     year = table.header(year) if year else None
     column = table.header(column) if column else _only_column(table, year)
     if column == year:
