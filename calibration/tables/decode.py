@@ -16,7 +16,7 @@ _MARKS = (
 _COMMON_KOREAN = re.compile(rb"[\xa1-\xc8][\xa1-\xfe]")  # The signs and the Hangul of KS X 1001.
 _WORD_BEYOND_ASCII = re.compile(rb"[\x80-\xff]{4}")
 _OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp932", "gb18030", "cp950", "cp949"]
-_SAMPLE_BYTES = 200_000
+_SAMPLE_BYTES = 200_000  # Ample to tell a code page, and quick.
 _MEND = 'Save it as UTF-8 (in Excel, "CSV UTF-8").'
 
 
@@ -37,10 +37,10 @@ def encode_like(text: str, original: bytes) -> bytes | None:
     """The text in the encoding, with the mark and the line ends of `original`; None if that cannot hold it."""
     encoding = _encoding(original)
     before = original.decode(encoding)
+    byte_order_mark = "\ufeff" if before.startswith("\ufeff") else ""
+    line_end = "\r\n" if "\r\n" in before else "\n"
     try:
-        return (
-            "\ufeff" * before.startswith("\ufeff") + text.replace("\n", "\r\n" if "\r\n" in before else "\n")
-        ).encode(encoding)
+        return (byte_order_mark + text.replace("\n", line_end)).encode(encoding)
     except UnicodeEncodeError:
         return None
 
@@ -50,12 +50,13 @@ def _encoding(data: bytes) -> str:
         if data.startswith(mark):
             return encoding
     even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
-    if even + odd > len(data[:2000]) / 8:
+    if even + odd > len(data[:2000]) / 8:  # In UTF-16, each digit and Latin letter has a zero byte.
         return "utf-16-be" if even > odd else "utf-16-le"
     if _decodes(data, "utf-8"):
         return "utf-8"
     if _decodes(data, "cp949"):
         letters = [c for c in set(data.decode("cp949")) if not c.isascii()]
+        # Other code pages often decode as Korean too, but into rare signs.
         if sum(bool(_COMMON_KOREAN.fullmatch(c.encode("cp949"))) for c in letters) >= 0.75 * len(letters):
             return "cp949"
     if _decodes(data, "cp1252") and not _WORD_BEYOND_ASCII.search(data):
@@ -70,7 +71,8 @@ def _guessed_code_page(data: bytes) -> str:
     lines = list(dict.fromkeys(line for line in data.splitlines() if not line.isascii()))
     sample = b"\n".join(lines[:: 1 + sum(map(len, lines)) // _SAMPLE_BYTES])
     possible = [encoding for encoding in (*_OTHER_CODE_PAGES, "cp1252") if _decodes(data, encoding)]
-    if possible and (guess := from_bytes(sample, cp_isolation=possible).best()):
+    guess = from_bytes(sample, cp_isolation=possible).best() if possible else None
+    if guess:
         return guess.encoding
     raise InputError(f"its text encoding cannot be told. {_MEND}")
 

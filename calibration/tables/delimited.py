@@ -15,8 +15,8 @@ from calibration.tables.header_row import TOP_ROWS, header_row, holds_number, na
 _SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=([\t;,|:])"?[\t;,| ]*\n', re.IGNORECASE)
 _OPENING_COMMENTS = re.compile(r"(?:(?:#|//)(?!\d)[^\n]*+\n|\n)*+")
-_TOP_CHARACTERS = 2_000_000
-_ROWS_COMPARED = 60
+_TOP_CHARACTERS = 2_000_000  # Room for the longest preamble; each separator is tried on these alone.
+_ROWS_COMPARED = 60  # Enough that a few ragged rows do not decide.
 
 
 class _Fitness(NamedTuple):
@@ -40,7 +40,8 @@ def text_grid(text: str, wanted: Sequence[str]) -> Grid:
 
 def _without_stray_quotes(text: str) -> str:
     """A lone quotation mark in the opening comments is prose, and opens no cell."""
-    comments = match[0] if (match := _OPENING_COMMENTS.match(text)) else ""
+    opening = _OPENING_COMMENTS.match(text)
+    comments = opening[0] if opening else ""
     if '"' not in comments:
         return text
     lines = (line.replace('"', "”") if line.count('"') % 2 else line for line in comments.split("\n"))

@@ -17,7 +17,7 @@ from calibration.tables.table import matches
 from calibration.tables.units import are_formats, are_mixed, bare_unit, is_unit
 from calibration.wording import listed
 
-_MOST_ROWS_UNDER = 4
+_MOST_ROWS_UNDER = 4  # Names within groups, descriptions, units and formats.
 _WORDS = re.compile(r"[^\d]*[^\W\d_][^\d]*[23]?")
 
 

@@ -12,8 +12,8 @@ from calibration.tables.units import are_formats, is_unit
 
 TOP_ROWS = 2_000
 """How many rows, not counting comments, are searched for the header."""
-_TOP_CELLS = 50_000
-_LEAST_TOP_ROWS = 60
+_TOP_CELLS = 50_000  # A wide table is searched less far, for speed,
+_LEAST_TOP_ROWS = 60  # but always through a page of titles.
 _ENOUGH_DATA = 300  # So many rows of numbers on end are no preamble.
 _COMMENT = re.compile(r"(?:#|//|%|!|\*)(?!\d)")
 

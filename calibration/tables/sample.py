@@ -69,7 +69,8 @@ def without_rows(table: Table, exclude: Sequence[int]) -> tuple[Table, list[str]
     """The table without the rows that the user named, and its warnings with the words that say so."""
     if not len(exclude):
         return table, list(table.warnings)
-    if missing := sorted(set(exclude) - set(table.rows) - set(table.left_out)):
+    missing = sorted(set(exclude) - set(table.rows) - set(table.left_out))
+    if missing:
         raise InputError(f"there is no row {missing[0]} of data to exclude.", file=table.file)
     note = notices.ROWS_EXCLUDED(rows=", ".join(map(str, sorted(set(exclude)))))
     return table.take(np.flatnonzero(~np.isin(table.rows, exclude))), [*table.warnings, note]
@@ -83,6 +84,7 @@ def require_spread(table: Table) -> None:
 def outliers(table: Table, values: Array) -> tuple[pd.DataFrame, list[Notice]]:
     """Values whose logarithm lies far from the median, in robust standard deviations. They stay in the sample."""
     deviations = np.log(values) - np.median(np.log(values))
+    # The standard deviation of a normal sample from its median deviation; or from its mean one, if that is 0.
     scale = 1.4826 * np.median(np.abs(deviations)) or 1.2533 * np.mean(np.abs(deviations))
     scores = deviations / max(scale, 1e-12)
     # At least 3.5 (Iglewicz & Hoaglin), and more in a sample so large that chance would pass that.

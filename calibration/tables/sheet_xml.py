@@ -75,7 +75,8 @@ class Package:
         for kind, path in self._related(sheet).values():
             if kind == "table":
                 table = ElementTree.fromstring(self.archive.read(path))
-                if count := int(table.get("totalsRowCount", 0)):
+                count = int(table.get("totalsRowCount", 0))
+                if count:
                     area = _area(table.attrib["ref"])
                     yield Area(area.rows[-count:], area.columns)
 

@@ -90,7 +90,8 @@ class Table:
 
     def refuse(self, bad: Array, name: str, reason: str) -> None:
         """Stop at the first row where `bad` holds. `reason` may use {cell}."""
-        if (at := np.flatnonzero(bad)).size:
+        at = np.flatnonzero(bad)
+        if at.size:
             header = self.header(name)
             others = listed((self.rows[i] for i in at[1:]), 5)
             text = reason.replace("{cell}", quoted(self.columns[header][at[0]]))
