@@ -23,6 +23,7 @@ def _abs(a: Interval) -> Interval:
 
 
 def _multiply(a: Interval, b: Interval) -> Interval:
+    """One object twice is a square, since each step of an expression has an interval of its own."""
     a, b = (_abs(a), _abs(a)) if a is b else (a, b)
     return _hull(*(np.where((x == 0) | (y == 0), 0.0, x * y) for x in a for y in b))
 
@@ -64,7 +65,13 @@ _RULES: dict[str, Callable[..., Interval]] = {
 
 def _rule(name: str) -> Callable[..., Interval]:
     rule = _RULES.get(name, lambda *_: (-np.inf, np.inf))
-    return lambda *arguments: rule(*map(_interval, arguments))
+    return lambda *arguments: _own(rule(*map(_interval, arguments)))
+
+
+def _own(interval: Interval) -> Interval:
+    """A new object. Two names, or two sines, may have been given the same one, and yet are not the same number."""
+    low, high = interval
+    return low, high
 
 
 def _interval(value: Any) -> Interval:
@@ -76,4 +83,5 @@ _INTERVALS = {name: _rule(name) for name in OPERATIONS}
 
 def bounds(expression: Expression, boxes: Mapping[str, Interval | Array]) -> Interval:
     """A lower and an upper bound; NaN where there is none."""
-    return _interval(expression(boxes, _INTERVALS))
+    separate = {name: _own(box) if isinstance(box, tuple) else box for name, box in boxes.items()}
+    return _interval(expression(separate, _INTERVALS))
