@@ -288,3 +288,18 @@ ADOPTED_UPPER_END = NoticeKind(
     "With ξ = {xi:.3g}, {place} can never exceed {end:.3g} times its nominal value. If it has no such limit, β comes "
     "out too high; compare with a Gumbel fit.",
 )
+
+# Formulas that can be read two ways.
+
+COMMA_BETWEEN_DIGITS = NoticeKind(
+    "comma-between-digits",
+    WARNING,
+    "In {formula}, {digits} is read as two arguments. If it is one number, write it with a point; if not, put a space "
+    "after the comma.",
+)
+LOAD_READ_AS_EXPONENT = NoticeKind(
+    "load-read-as-exponent",
+    WARNING,
+    "In {formula}, {number} is read as a power of ten. If {load} is the load, put a * before it; if not, write the "
+    "number out.",
+)

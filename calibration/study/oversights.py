@@ -1,6 +1,7 @@
 """What a study allows, and yet more likely is not meant."""
 
 import math
+import re
 from collections.abc import Iterator
 from difflib import get_close_matches
 
@@ -21,6 +22,8 @@ _MUCH_NEARER = 0.5
 """In the logarithm, so a factor of 1.65. With a nominal value near 1, both readings of a limit are much the same."""
 _ALIKE = 0.75
 """The similarity of two names, by `difflib`, at which one of four letters differs."""
+_DECIMAL_COMMA = re.compile(r"(?<![\w.])\d+,\d+")
+_SIGNED_EXPONENT = re.compile(r"(?<![\w.])[\d.]+([eE])[-+]\d+")
 
 
 def of_statistics(study: Study) -> list[Notice]:
@@ -46,6 +49,7 @@ def of_code(study: Study, situations: Situations) -> list[Notice]:
     return [
         *situations.warnings,
         *of_statistics(study),
+        *_read_two_ways(study),
         *_unused(study, situations),
         *_loads_left_out(study, situations),
         *_divisions(study, situations),
@@ -85,6 +89,19 @@ def _absolute_ends(study: Study) -> Iterator[Notice]:
         for key, end in (("lower", variable.lower or 0), ("upper", variable.upper or 0)):
             if end > 0 and nominal > 0 and abs(math.log(end / nominal)) < abs(math.log(end)) - _MUCH_NEARER:
                 yield notices.LIMIT_IS_RELATIVE(key=key, variable=name, value=end * nominal)
+
+
+def _read_two_ways(study: Study) -> Iterator[Notice]:
+    """With one comma, as in max(0,1-x), only one reading leaves two arguments."""
+    texts = [text for member in study.members.values() for text in member.texts]
+    texts += [*study.code.combinations, *study.code.resistance_factors.values()] if study.code else []
+    for text in texts:
+        comma = _DECIMAL_COMMA.search(text)
+        if comma and text.count(",") > 1:
+            yield notices.COMMA_BETWEEN_DIGITS(digits=comma[0], formula=text)
+        for number in _SIGNED_EXPONENT.finditer(text):
+            if number[1] in study.loads:
+                yield notices.LOAD_READ_AS_EXPONENT(number=number[0], formula=text, load=number[1])
 
 
 def _unused(study: Study, situations: Situations) -> Iterator[Notice]:

@@ -1,0 +1,24 @@
+"""Formulas that a released file may hold, and that an engineer may have meant otherwise."""
+
+import pytest
+
+import calibration as cal
+
+
+def warnings_with(combination):
+    study = cal.read_study("bridge")
+    study = study.replace(loads={**study.loads, "E": study.loads["L"]}, sweep=study.sweep.replace(loads=("D", "L")))
+    study = study.replace(code=study.code.replace(combinations=[combination]), fit=None)
+    return " ".join(cal.assess(study).warnings)
+
+
+@pytest.mark.parametrize(
+    ("combination", "words"),
+    [("max(1,35*D, 1,5*L)", "1,35 is read as two arguments"), ("1.2D+1.0E+1*L", "1.0E+1 is read as a power of ten")],
+)
+def test_the_reading_that_was_taken_is_named(combination, words):
+    assert words in warnings_with(combination)
+
+
+def test_a_formula_with_one_reading_draws_no_warning():
+    assert "is read as" not in warnings_with("max(0,1*D) + 2e+0*L + 1.0E + 0")
