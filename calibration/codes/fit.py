@@ -21,6 +21,7 @@ from calibration.members.outcome import Betas
 from calibration.notices import fit as say
 from calibration.notices.notice import Notice
 from calibration.progress import Progress, silent
+from calibration.spelling import fold
 from calibration.status import OK
 from calibration.study.files.studies import StudyLike, opened
 from calibration.study.sections.code import Fit
@@ -57,7 +58,9 @@ def with_fit(study: Study, changes: Mapping[str, Any]) -> Study:
     """The study with keys of `[fit]` changed. A new objective drops the key that it has no use for."""
     if not changes:
         return study
-    unused = {"target_beta" if changes["objective"] == "cost" else "cost_ratio": None} if "objective" in changes else {}
+    unused: dict[str, None] = {}
+    if "objective" in changes:
+        unused = {"target_beta" if fold(str(changes["objective"])) == "cost" else "cost_ratio": None}
     with located("fit"):
         settings = study.fit.replace(**unused | dict(changes)) if study.fit else Fit(**changes)
     return study.replace(fit=settings)

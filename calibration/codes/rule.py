@@ -34,7 +34,10 @@ def situations(study: Study) -> Situations:
     if study.code.situations is not None:
         return study.code.situations
     assert study.sweep
-    ratios, names = values_of(study.sweep.load_ratios), list(study.sweep.resistances or study.resistances)
+    ratios, names = (
+        values_of(study.sweep.load_ratios),
+        list(dict.fromkeys(study.sweep.resistances or study.resistances)),
+    )
     limits.check_limit(len(ratios) * len(names), limits.SITUATIONS, "situations")
     dead, live = study.swept_loads
     loads = dict.fromkeys(study.loads, 0.0) | {dead: 1.0, live: np.tile(nominal_ratio(study, ratios), len(names))}
@@ -70,9 +73,9 @@ class Rule:
 
     def single(self, situation: int) -> Rule:
         """One situation, counted from 1."""
-        if not 1 <= situation <= len(self):
+        if situation not in range(1, len(self) + 1):
             raise InputError(f"there is no situation {situation}; they run from 1 to {len(self)}.")
-        return self.take(np.array([situation - 1]))
+        return self.take(np.array([int(situation) - 1]))
 
     @cached_property
     def table(self) -> pd.DataFrame:

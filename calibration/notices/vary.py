@@ -28,3 +28,6 @@ ARISES_OFTEN = NoticeKind(
     '{last} With other numbers, this arises in {count:,} of {total:,} combinations; the table "warnings" has each.',
     "{last.in_report} With other numbers, this arises in {count:,} of {total:,} combinations.",
 )
+INPUT_LEAVES_ITS_RANGE = NoticeKind(
+    "input-leaves-its-range", NOTE, "{input} is not ranked, since the change takes it out of its range: {reason}"
+)

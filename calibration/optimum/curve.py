@@ -12,9 +12,11 @@ from calibration.optimum.cells import Cells
 from calibration.optimum.costs import closed_form, cost_parts
 from calibration.optimum.sweep import with_sweep
 from calibration.status import NO_DESIGN, NOT_CONVERGED, OK
+from calibration.study import oversights
 from calibration.study.files.studies import StudyLike, opened
 from calibration.study.sections.sweep import values_of
 from calibration.study.study import Study
+from calibration.warned import with_warnings
 
 
 def cost_curve(
@@ -64,9 +66,8 @@ def cost_curve(
         initial, failure = cost_parts(cells.price_at(beta), beta, np.array(cost_ratio), settings.k)
         status = np.select([beta >= cells.beta_limit, ~np.isfinite(initial)], [NO_DESIGN, NOT_CONVERGED], OK)
     costs = {"initial_cost": initial, "failure_cost": failure, "total_cost": initial + failure}
-    return pd.DataFrame(
-        {"beta": beta, **{k: np.where(status == OK, v, np.nan) for k, v in costs.items()}, "status": status}
-    )
+    shown = {name: np.where(status == OK, cost, np.nan) for name, cost in costs.items()}
+    return with_warnings(pd.DataFrame({"beta": beta, **shown, "status": status}), oversights.of_sweep(study))
 
 
 def beta_by_separation(

@@ -22,3 +22,14 @@ def test_the_reading_that_was_taken_is_named(combination, words):
 
 def test_a_formula_with_one_reading_draws_no_warning():
     assert "is read as" not in warnings_with("max(0,1*D) + 2e+0*L + 1.0E + 0")
+
+
+def test_a_resistance_that_is_named_twice_counts_once():
+    study = cal.read_study("bridge")
+    twice = study.replace(sweep=study.sweep.replace(resistances=["flexure"] * 2, load_ratios=[1, 2]))
+    assert len(cal.assess(twice.replace(code=study.code.replace(situations=None))).situations) == 2
+
+
+def test_the_cost_curve_has_the_warnings_of_the_sweep():
+    study = cal.read_study("bridge").replace(caution="Illustrative.")
+    assert "Illustrative." in cal.cost_curve(study, 1, 50).attrs["warnings"]

@@ -20,6 +20,7 @@ from calibration.errors import InputError
 from calibration.limits import SENSITIVITY_VALUES, check_limit
 from calibration.members.outcome import Betas
 from calibration.notices.notice import Notice
+from calibration.notices.vary import INPUT_LEAVES_ITS_RANGE
 from calibration.progress import Progress, silent
 from calibration.spelling import unknown
 from calibration.status import NOT_CONVERGED, OK
@@ -171,7 +172,8 @@ def rank_inputs(
             for side, sign in enumerate((-1, 1) if len(touched) else ()):
                 try:
                     moved = _betas(Rule.of(scaled(study, path, value, 1 + sign * change)), touched, method)
-                except InputError:  # The change took the input out of its range.
+                except InputError as error:
+                    warnings = [*warnings, INPUT_LEAVES_ITS_RANGE(input=key, reason=error.reason)]
                     moved = np.full(len(touched), np.nan)
                 shifts[side] = float((moved - beta[touched]) @ rule.weights[touched])
             rows.append((key, value, *shifts))
