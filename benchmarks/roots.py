@@ -4,7 +4,7 @@ import numpy as np
 from measure import figure, header, timed
 from scipy.optimize import elementwise
 
-from calibration.roots import Trial, rising_roots
+from calibration.roots import Evaluation, rising_roots
 
 header("Roots")
 for count in (100, 100_000):
@@ -16,7 +16,7 @@ for count in (100, 100_000):
         return (x - root) * np.exp(bend * (x - root))
 
     def ours(guess: np.ndarray = guess, root: np.ndarray = root, bend: np.ndarray = bend) -> np.ndarray:
-        return rising_roots(lambda x, at: Trial(function(x, root[at], bend[at])), guess, 1.0, within=0.01).x
+        return rising_roots(lambda x, at: Evaluation(function(x, root[at], bend[at])), guess, 1.0, within=0.01).x
 
     def scipys(guess: np.ndarray = guess, root: np.ndarray = root, bend: np.ndarray = bend) -> np.ndarray:
         bracket = elementwise.bracket_root(function, guess - 0.5, guess + 0.5, args=(root, bend)).bracket

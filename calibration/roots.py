@@ -20,7 +20,7 @@ _WORTH_DROPPING = 0.6  # While more than this share goes on, the ended elements 
 _MOST_MISSING = 8  # Values that may be missing before an element is given up.
 
 
-class Trial(NamedTuple):
+class Evaluation(NamedTuple):
     """The functions' values at some x."""
 
     value: Array
@@ -33,7 +33,7 @@ class Trial(NamedTuple):
     """Whether the value is so near 0 that the step from here is the last."""
 
 
-Function = Callable[[Array, Array], Trial]
+Function = Callable[[Array, Array], Evaluation]
 """Takes x, and the places in the batch of the elements that it is for. x may be NaN for one that has ended."""
 
 
@@ -69,7 +69,7 @@ class _Search:
     def take(self, at: Array) -> _Search:
         return _Search(*(values.take(at) if np.ndim(values) else values for values in vars(self).values()))
 
-    def learn(self, trial: Trial) -> None:
+    def learn(self, trial: Evaluation) -> None:
         """Narrow the bracket, and take the slope from the trial or from the secant."""
         self.below = np.where(trial.value < 0, self.x, self.below)
         self.above = np.where(trial.value >= 0, self.x, self.above)
@@ -138,7 +138,7 @@ def rising_roots(
 def first_true(holds: Callable[[Array, Array], Array], count: int, within: float) -> Array:
     """By halving, the x from 0 to 1 at which a condition that holds at 1 begins to; just on the side where it holds."""
 
-    def sign(x: Array, places: Array) -> Trial:
-        return Trial(np.where(holds(x, places), np.inf, -np.inf))
+    def sign(x: Array, places: Array) -> Evaluation:
+        return Evaluation(np.where(holds(x, places), np.inf, -np.inf))
 
     return rising_roots(sign, np.full(count, 0.5), 1.0, within=within / 2, bracket=(0.0, 1.0)).above

@@ -1,4 +1,4 @@
-"""How far the β's of FORM or SORM are from the exact ones, which matters since FORM errs to the unsafe side."""
+"""How far the β's of FORM or SORM are from the exact ones, which matters since FORM may err to the unsafe side."""
 
 from __future__ import annotations
 

@@ -17,6 +17,7 @@ from calibration.reliability.integration import EXACT_WITHIN, FINE, MOST_UNDEFIN
 from calibration.reliability.lines.across import Effort
 
 METHODS = ("form", "sorm", "integration", "importance")
+# A small table can afford the finest integral. A large one aims at half the promised 0.005, and a sampler at all of it.
 _USUAL = Effort(aim=5e-4, patience=1024, enough=0.002, most=2**18)
 _BULK = Effort(aim=0.0025, patience=1024, enough=0.003, most=2**17)
 _SMALL_TABLE, _LARGE_TABLE = 50, 900

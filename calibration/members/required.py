@@ -17,7 +17,7 @@ from calibration.reliability.design_points.inverse import Unknown, solve_paramet
 from calibration.reliability.design_points.search import Thoroughness
 from calibration.reliability.integration import EXACT_WITHIN
 from calibration.reliability.limit_state import LimitState
-from calibration.roots import Trial, rising_roots
+from calibration.roots import Evaluation, rising_roots
 from calibration.status import NO_DESIGN, NOT_CONVERGED, OK
 
 USUAL_SLOPE = 5.0  # dβ/dt, until a run shows it.
@@ -99,14 +99,14 @@ def _searched(members: Members, method: str, target: Array, start: Array, slope:
     tried, beta, error = np.full((3, count), np.nan)
     status = np.full(count, NOT_CONVERGED, object)
 
-    def miss(t: Array, rows: Array) -> Trial:
+    def miss(t: Array, rows: Array) -> Evaluation:
         progress(1 - len(rows) / count)
         asked = np.full(count, np.nan)
         asked[rows] = t
         betas = members.betas(scale.size(asked), method)
         tried[rows], beta[rows], error[rows], status[rows] = t, betas.beta[rows], betas.error[rows], betas.status[rows]
         excess = beta[rows] - target[rows]
-        return Trial(excess, noise=10 * error[rows], is_close=_is_close(excess, error[rows], close))
+        return Evaluation(excess, noise=10 * error[rows], is_close=_is_close(excess, error[rows], close))
 
     start = np.where(np.isfinite(target), start, np.nan)
     root = rising_roots(miss, start, slope, within=1e-12, longest=_LONGEST_STEP, ends=scale.ends, is_dear=True)

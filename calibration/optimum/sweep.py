@@ -30,7 +30,7 @@ from calibration.spelling import choose
 from calibration.status import NO_DESIGN, NOT_CONVERGED, OK
 from calibration.study import oversights
 from calibration.study.files.studies import StudyLike, opened
-from calibration.study.sections.sweep import Sweep, values_of
+from calibration.study.sections.sweep import RIVAL_KEYS, Sweep, values_of
 from calibration.study.study import Study
 from calibration.warned import with_warnings
 from calibration.wording import counted
@@ -38,7 +38,6 @@ from calibration.wording import counted
 _CHUNK = 10_000  # Cells solved at once, which bounds the memory.
 _SHORTFALL = 0.1  # In β. Targets are stated to one decimal, so less would not show.
 _SOLVERS = ("none", "closed-form", "ipopt")
-_RIVALS = {"cost_ratios": ["target_betas"], "target_betas": ["cost_ratios", "beta_min"]}
 
 
 @lru_cache(maxsize=64)
@@ -52,7 +51,7 @@ def with_sweep(study: Study, changes: Mapping[str, Any]) -> Study:
         return study
     if not changes:
         raise InputError("this section is missing; add it, with `load_ratios` and `cost_ratios`.", "sweep")
-    displaced = {rival: None for key in _RIVALS if changes.get(key) is not None for rival in _RIVALS[key]}
+    displaced = {rival: None for key in RIVAL_KEYS if changes.get(key) is not None for rival in RIVAL_KEYS[key]}
     with located("sweep"):
         settings = study.sweep.replace(**displaced | dict(changes)) if study.sweep else Sweep(**changes)
     return study.replace(sweep=settings)

@@ -34,6 +34,9 @@ _TABLES = {
     "aashto": [("AASHTO LRFD", 3.5, 75)],
 }
 
+_SERVICE_SHARE = 1.5
+"""The model takes service to be lost at a load that is smaller by this factor; see docs/methods.md."""
+
 
 def _rows(rows: Sequence[tuple[str, float, float]], period: float | None, renewal: float | None) -> pd.DataFrame:
     check_positive(reference_period=period, renewal_period=renewal)
@@ -179,7 +182,7 @@ def life_cycle_target(
 
     def cost(p: Array, pf: Callable[[Array], Array]) -> Array:
         building = 1 + safety_cost * p
-        losses = serviceability_cost * pf(p / 1.5) + (building + failure_cost) * pf(p)
+        losses = serviceability_cost * pf(p / _SERVICE_SHARE) + (building + failure_cost) * pf(p)
         return building + ((building + demolition_cost) * obsolescence_rate + load_rate * losses) / interest_rate
 
     name, covs = "life-cycle optimum", (resistance_cov, load_cov)

@@ -23,7 +23,7 @@ class Gev(Distribution):
     def __init__(self, location: ArrayLike, scale: ArrayLike, xi: ArrayLike) -> None:
         self.location, self.scale, self.xi = np.broadcast_arrays(*(np.asarray(x, float) for x in (location, scale, xi)))
         self._xi = np.where(self.xi == 0, 1e-100, self.xi)  # expm1 and log1p then give Gumbel's limit exactly.
-        small = np.abs(self.xi) < 1e-4
+        small = np.abs(self.xi) < 1e-4  # There the moments are Gumbel's, and the first term of their series in ξ.
         xi = np.where(small, 1e-4, self.xi)
         with np.errstate(all="ignore"):
             first, second = special.gamma(1 - xi), special.gamma(1 - 2 * xi)

@@ -26,6 +26,11 @@ def beta_of(pf: ArrayLike) -> Array:
     return 0.0 - special.ndtri(pf)
 
 
+def mean_above(u: ArrayLike) -> Array:
+    """The mean of a standard normal variable above u: ϕ(u)/Φ(−u)."""
+    return np.exp(log_density(u) - special.log_ndtr(np.negative(u)))
+
+
 def convert_period(beta: ArrayLike, periods: ArrayLike) -> Array:
     """β over n independent periods: Φ(β_n) = Φ(β₁)ⁿ, in logs so that the tail keeps its digits."""
     return special.ndtri_exp(np.multiply(periods, special.log_ndtr(beta)))

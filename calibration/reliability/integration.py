@@ -7,7 +7,7 @@ import numpy as np
 
 from calibration.arrays import Array
 from calibration.formula.functions import PythonFunction
-from calibration.probability.normal import beta_of, log_density, pf_of
+from calibration.probability.normal import beta_of, mean_above
 from calibration.reliability.design_points.points import Points
 from calibration.reliability.design_points.survey import search_one
 from calibration.reliability.estimate import Estimate, Settings, from_beta
@@ -75,7 +75,7 @@ def _for_the_general_method(found: Integrals, differs: Array, rigour: Rigour) ->
 def _by_the_general_method(state: LimitState, roughly: float, within: float, seed: int | None) -> tuple[float, float]:
     """β and its error, which is infinite if the samples gave no estimate."""
     distance = max(float(roughly), 0.5) if np.isfinite(roughly) else 3.0
-    precision = 0.7 * within * float(np.exp(log_density(distance)) / pf_of(distance))
+    precision = 0.7 * within * float(mean_above(distance))
     row = auto(_as_plain(state), Settings(seed or 0, min(precision, 0.2)))
     high, low = beta_of([row.pf_low, row.pf_high])
     if not np.isfinite([high, low]).all():

@@ -32,7 +32,7 @@ class FreeFactors:
     def of(cls, rule: Rule, settings: Fit) -> FreeFactors:
         current = np.array([rule.code.factors[name] for name in settings.free])
         size = np.where(current > 0, current, 1.0)
-        edges = zip(settings.free, size / 100, size * 20, strict=True)
+        edges = zip(settings.free, size / 100, size * 20, strict=True)  # Far beyond any factor of a code.
         lower, upper = np.array([settings.bounds.get(name, (low, high)) for name, low, high in edges]).T
         return cls(rule, settings.free, current, lower, upper, np.isin(settings.free, list(settings.bounds)))
 

@@ -16,7 +16,7 @@ from calibration.errors import InputError, located
 from calibration.members.outcome import Betas
 from calibration.notices import recipes as say
 from calibration.notices.notice import Notice
-from calibration.roots import Trial, rising_roots
+from calibration.roots import Evaluation, rising_roots
 from calibration.spelling import unknown
 from calibration.status import NOT_CONVERGED, OK
 from calibration.study.editing.adopt import with_statistic
@@ -123,11 +123,11 @@ class Comparison:
         """The factor at which the weighted mean β is the target, sought from one whose mean β is known."""
         method, one_group = self.study.method, np.zeros(len(rule), int)
 
-        def excess(log_size: Array, _: Array) -> Trial:
+        def excess(log_size: Array, _: Array) -> Evaluation:
             betas = rule.members.betas(self.factored * np.exp(log_size), method)
             miss = weighted_means(betas.beta, rule.weights, one_group) - self.target
             misses.append(miss[0])
-            return Trial(miss, is_close=np.abs(miss) < _CLOSE[method])
+            return Evaluation(miss, is_close=np.abs(miss) < _CLOSE[method])
 
         misses = [beta - self.target]
         guess = -np.log([factor]) - np.clip(misses[0] / _USUAL_SLOPE, -_LONGEST_STEP, _LONGEST_STEP)

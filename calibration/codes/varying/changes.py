@@ -9,10 +9,10 @@ from calibration.spelling import fold
 from calibration.study.inputs import Path
 from calibration.study.sections.base import Section
 from calibration.study.sections.statistics import Statistic
+from calibration.study.sections.sweep import RIVAL_KEYS
 from calibration.study.study import Study
 
 Changes = Mapping[Path, Any]
-_SWEEP_RIVALS = {"cost_ratios": ("target_betas",), "target_betas": ("cost_ratios", "beta_min")}
 
 
 def changed(study: Study, changes: Changes) -> Study:
@@ -25,7 +25,7 @@ def changed(study: Study, changes: Changes) -> Study:
             elif key == "fit":
                 sections[key] = _fit(study, inner)
             elif key == "sweep":
-                displaced = {(rival,): None for (name,) in inner for rival in _SWEEP_RIVALS.get(name, ())}
+                displaced = {(rival,): None for (name,) in inner for rival in RIVAL_KEYS.get(name, ())}
                 sections[key] = _part(study.sweep, displaced | inner)
             else:
                 sections[key] = _part(getattr(study, key), inner)

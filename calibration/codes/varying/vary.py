@@ -58,7 +58,7 @@ def vary(
     table
         Another of the job's tables, such as "summary".
     method
-        "form", "sorm" or "integration"; by default that of the study's fit.
+        "form", "sorm" or "integration"; by default that of the job's own command.
     progress
         Called with the share of the work that is done.
 

@@ -11,7 +11,7 @@ from calibration.reliability.design_points.corners import kinks_in, local_points
 from calibration.reliability.design_points.form import DesignPoints, beta_slope, dot
 from calibration.reliability.design_points.search import Thoroughness, search
 from calibration.reliability.limit_state import LimitState
-from calibration.roots import Trial, rising_roots
+from calibration.roots import Evaluation, rising_roots
 
 _ON_A_CORNER = 0.99  # The cosine between α and the gradient, below which the gradient's slope is no guide.
 _ROUNDS = 6  # How often another design point may turn out to be the nearest.
@@ -30,9 +30,9 @@ class Unknown(NamedTuple):
         lowest, highest = (end[cases] if np.ndim(end) else end for end in self.ends)
         return self._replace(ends=(lowest, highest))
 
-    def rising(self, value: Array, slope: Array) -> Trial:
+    def rising(self, value: Array, slope: Array) -> Evaluation:
         way = 1.0 if self.raises_beta else np.sign(slope)
-        return Trial(way * value, way * slope)
+        return Evaluation(way * value, way * slope)
 
 
 class Solution(NamedTuple):
@@ -60,7 +60,7 @@ def _followed(
     found, close = Solution.unknown(state), max(tolerance**1.6, 1e-12)  # β errs by the square of the tolerance.
     u = np.zeros((state.dimension, state.cases)) if start is None else start.copy()
 
-    def miss(theta: Array, cases: Array) -> Trial:
+    def miss(theta: Array, cases: Array) -> Evaluation:
         part = state.take(cases).setting(unknown.name, theta)
         points = local_points(part, u[:, cases], tolerance).points
         excess, slope = points.beta - target[cases], _slope(part, points, unknown.name, tolerance)
@@ -112,7 +112,7 @@ def solve_parameter(state: LimitState, unknown: Unknown, target: Array, thorough
 def _putting_on_the_surface(state: LimitState, unknown: Unknown, u: Array) -> Array:
     """Roughly the value at which g is 0 at these points, or else the first guess."""
 
-    def margin(theta: Array, cases: Array) -> Trial:
+    def margin(theta: Array, cases: Array) -> Evaluation:
         g, slopes = state.take(cases).setting(unknown.name, theta).derivatives(u[:, cases], [unknown.name])
         return unknown.rising(g, slopes[-1])
 

@@ -10,7 +10,7 @@ from calibration.reliability.design_points.form import DesignPoints, dot
 from calibration.reliability.design_points.points import Points
 from calibration.reliability.design_points.probes import Starts
 from calibration.reliability.limit_state import LimitState
-from calibration.roots import Trial, rising_roots
+from calibration.roots import Evaluation, rising_roots
 
 _ON_THE_RAY = 2.0**-9  # The share of a probe's distance to which the start of the event is found.
 _PAST_A_STOP = (1.05, 1.3, 2.0)  # Multiples of the point at which a run stuck, to look for the event at.
@@ -52,8 +52,8 @@ def past_stops(state: LimitState, side: Array, stops: Starts) -> Points:
         return Points.joined([], state.dimension)
     runs, side = state.take(stops.cases), side[stops.cases]
 
-    def excess(multiple: Array, at: Array) -> Trial:
-        return Trial(-side[at] * runs.take(at).value(stops.u[:, at] * multiple) / slope[at])
+    def excess(multiple: Array, at: Array) -> Evaluation:
+        return Evaluation(-side[at] * runs.take(at).value(stops.u[:, at] * multiple) / slope[at])
 
     # Where g only just dips below 0, FORM creeps, and any fixed multiple of its point would leap over the dip.
     slope = np.abs(dot(runs.with_gradient(stops.u)[1], stops.u))

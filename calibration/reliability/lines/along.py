@@ -14,7 +14,7 @@ from scipy import special
 from calibration.arrays import Array
 from calibration.probability.normal import log_density
 from calibration.reliability.limit_state import LimitState
-from calibration.roots import Trial, first_true, rising_roots
+from calibration.roots import Evaluation, first_true, rising_roots
 
 _LONGEST_STEP = 1.5
 _WILD = 10.0  # A margin of so many slopes, as near a pole, says nothing but its sign.
@@ -72,7 +72,7 @@ class Lines:
         """Their distances, and whether g has no value just beyond. A line that does not cross gets its nearer end."""
         shape, undefined_from = guess.shape, np.full(guess.size, np.inf)
 
-        def excess(t: Array, places: Array) -> Trial:
+        def excess(t: Array, places: Array) -> Evaluation:
             if len(t) == guess.size:
                 value = (self.margin(t.reshape(shape)) / -slope).ravel()
             else:
@@ -81,7 +81,7 @@ class Lines:
             undefined = odd[np.isnan(value[odd])]
             undefined_from[places[undefined]] = t[undefined]
             value[odd] = np.where(value[odd] < 0, -np.inf, np.inf)
-            return Trial(value)
+            return Evaluation(value)
 
         ends = self.begins.ravel(), np.maximum(self.ends, self.begins).ravel()
         close = np.broadcast_to(within, shape).ravel()
@@ -92,7 +92,7 @@ class Lines:
     def scanned(self, trial: Array) -> Along:
         """For lines that may cross any number of times. A point where g is undefined counts as in the event.
 
-        A stretch between two marks is missed if another mode hides its dip. Trial points make up for that. The
+        A stretch between two marks is missed if another mode hides its dip. Evaluation points make up for that. The
         marks differ from line to line, so that the error of the crossings shows as scatter.
         """
         shape, count = self.begins.shape, self.begins.size

@@ -5,10 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
 from calibration.arrays import Array
-from calibration.probability.normal import log_density
+from calibration.probability.normal import mean_above
 from calibration.reliability.design_points.sorm import hessians
 from calibration.reliability.limit_state import LimitState
 from calibration.reliability.lines.along import Along, Lines
@@ -55,7 +54,7 @@ class Bundles:
         u = normal * distance
         slope = planes.side * (state.value(u - 0.02 * normal) - state.value(u + 0.02 * normal)) / 0.04
         axes, curvature = _principal(hessians(state, u) * (planes.side / slope)[:, None, None], normal)
-        hazard = np.exp(log_density(distance) - special.log_ndtr(-distance))[:, None]
+        hazard = mean_above(distance)[:, None]
         spread = np.clip(np.fmax(1 + hazard * curvature, 1e-9) ** -0.5, *_BY_CURVATURE)
         spread *= 1 + _CAUTION * np.minimum(np.abs(hazard * curvature) / 0.05, 1)
         jumps = np.zeros(len(case), bool)

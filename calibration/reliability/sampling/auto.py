@@ -75,7 +75,7 @@ def _with_hidden_parts(
         if row.ok or system.doubt:
             return row
         return judge([weighted, doubted(rough), widened.settle(settings.precision, settings.progress)], settings)
-    if system.doubt or not found.is_smooth(system.safe):
+    if system.doubt or not found.is_smooth(system.event_is_survival):
         return judge([doubted(weighted), doubted(rough)], settings)
     return _with_subset(system, weighted, rough, widened, settings)
 

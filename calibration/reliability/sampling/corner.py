@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from calibration.arrays import Array
-from calibration.probability.normal import log_density
+from calibration.probability.normal import mean_above
 
 _LEAST_ANGLE = 0.1  # A plane this near the span of the earlier ones is left out, which only enlarges the corner.
 
@@ -41,7 +41,7 @@ class Corner:
         diagonal = np.diag(triangle)
         coupling, limits = np.tril(triangle / diagonal[:, None], -1), distances[order] / diagonal
         cuts = _cuts(coupling, limits)
-        pushes = _hazard(cuts)
+        pushes = mean_above(cuts)
         shifts = coupling.T @ pushes
         mean = shifts + pushes
         centre = axes @ mean
@@ -75,11 +75,6 @@ class Corner:
         return result
 
 
-def _hazard(t: Array) -> Array:
-    """The mean of a standard normal variable above t."""
-    return np.exp(log_density(t) - special.log_ndtr(-t))
-
-
 def _tightest_first(normals: Array, distances: Array) -> tuple[list[int], Array]:
     """The planes in the order of how much each cuts off after those before it, and Gram–Schmidt's axes for them."""
     rest, remaining = normals.copy(), distances.copy()
@@ -90,7 +85,7 @@ def _tightest_first(normals: Array, distances: Array) -> tuple[list[int], Array]
         i = usable[np.argmax(remaining[usable] / lengths[usable])]
         axis = rest[:, i] / lengths[i]
         along = axis @ rest
-        remaining -= along * _hazard(remaining[i] / lengths[i])
+        remaining -= along * mean_above(remaining[i] / lengths[i])
         rest -= np.outer(axis, along)
         order.append(i)
         axes.append(axis)
@@ -102,7 +97,7 @@ def _cuts(coupling: Array, limits: Array) -> Array:
     matrix = coupling + coupling.T + coupling @ coupling.T
     t = limits
     for _ in range(50):
-        pushes = _hazard(t)
+        pushes = mean_above(t)
         slopes = np.clip(pushes * (pushes - t), 0, 1)
         step = np.linalg.solve(np.eye(len(t)) + matrix * slopes * (1 - 1e-9), t - limits + matrix @ pushes)
         t = np.clip(t - step, -1e3, 1e3)

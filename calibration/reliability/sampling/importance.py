@@ -74,7 +74,7 @@ def planned(system: System, found: Survey, chains: Runs, widened: Widened) -> Pl
         if widened.usable and not round_:
             centres += _around(witnesses[-1])
         while left.size and sampler.evaluations * sampler.cost < _TRACING_WORK:
-            corners += trace(sampler, system.safe, left[:, :_TRACED_AT_ONCE])
+            corners += trace(sampler, system.event_is_survival, left[:, :_TRACED_AT_ONCE])
             untried = left[:, _TRACED_AT_ONCE:]
             left = _heavy(Mixture(n, centres, corners), untried, p)
             if left.shape[1] > 0.9 * untried.shape[1]:
@@ -104,7 +104,7 @@ def sample(system: System, plan: Plan, settings: Settings) -> Tally:
     count, plain = 0, Plain()
     while True:
         u, is_plain = mixture.draw(random, min(sampler.chunk, 10_000, most - count))
-        hits = (sampler(u) <= 0) != system.safe
+        hits = (sampler(u) <= 0) != system.event_is_survival
         count, plain = count + len(hits), plain + Plain.of(hits[is_plain])
         if hits.any():
             weights = mixture.log_weights(u[:, hits])
@@ -121,7 +121,7 @@ def sample(system: System, plan: Plan, settings: Settings) -> Tally:
             p,
             p * float(scatter + 2 * overlooked) if p else np.inf,
             count,
-            system.safe,
+            system.event_is_survival,
             plain,
             sampler.note,
             system.doubt or (OVERLOOKED if overlooked > _MOST_OVERLOOKED else ""),

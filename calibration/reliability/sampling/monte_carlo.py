@@ -29,6 +29,6 @@ def monte_carlo(state: LimitState, settings: Settings, least: int = 0) -> Estima
         if count >= least and is_precise(failures / count, *interval(failures, count), settings.precision):
             break
         settings.progress(max(count / most, min(1.0, failures * (settings.precision / 2) ** 2)))
-    safe = failures > count / 2
-    hits = count - failures if safe else failures
-    return from_samples(hits / count, *interval(hits, count), count, settings, sampler.note, safe)
+    event_is_survival = failures > count / 2
+    hits = count - failures if event_is_survival else failures
+    return from_samples(hits / count, *interval(hits, count), count, settings, sampler.note, event_is_survival)

@@ -34,7 +34,7 @@ class Runs(ABC):
     usable = True
 
     def __init__(self, system: System, sampler: Sampler, random: np.random.Generator, most: int) -> None:
-        self.safe, self.doubt = system.safe, system.doubt
+        self.event_is_survival, self.doubt = system.event_is_survival, system.doubt
         self.sampler, self.random, self.most = sampler, random, most
         self.runs: list[Run] = []
         self.plain = Plain()
@@ -75,7 +75,14 @@ class Runs(ABC):
             scatter = np.std([run.p / p for run in self.runs], ddof=1)
             error = float(p * special.stdtrit(count - 1, 0.975) * scatter / np.sqrt(count))
         return Tally(
-            self.method, p, error, self.sampler.evaluations, self.safe, self.plain, self.sampler.note, self.doubt
+            self.method,
+            p,
+            error,
+            self.sampler.evaluations,
+            self.event_is_survival,
+            self.plain,
+            self.sampler.note,
+            self.doubt,
         )
 
     def witnesses(self, first_run: int = 0) -> Array:

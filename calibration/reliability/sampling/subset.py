@@ -37,7 +37,7 @@ def subset(state: LimitState, settings: Settings) -> Estimate:
     if system.visible and state.dimension <= SURVEYED:
         return Subset(system, settings).settle(settings.precision, settings.progress).estimate(settings)
     widened = Widened(system, settings)
-    if system.visible or (not widened.usable and survey(state).is_smooth(system.safe)):
+    if system.visible or (not widened.usable and survey(state).is_smooth(system.event_is_survival)):
         chains = Subset(system, settings).settle(settings.precision, settings.progress)
         if widened.usable:
             widened.add(LEAST_RUNS)
@@ -72,7 +72,7 @@ class Subset(Runs):
 
     def _margin(self, u: Array) -> Array:
         g = self.sampler(u)
-        return np.where(g == 0, np.finfo(float).tiny, -g) if self.safe else g
+        return np.where(g == 0, np.finfo(float).tiny, -g) if self.event_is_survival else g
 
     def _together(self, count: int) -> list[Run]:
         """Points have the shape (dimension, runs, samples). A run leaves when it has reached the event."""

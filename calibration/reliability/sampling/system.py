@@ -36,10 +36,10 @@ class System:
     """What can be seen of a limit state's structure. The event is failure, or survival where that is the rarer."""
 
     def __init__(self, state: LimitState) -> None:
-        self.state, self.safe = state, Sampler(state).mostly_fails()
+        self.state, self.event_is_survival = state, Sampler(state).mostly_fails()
         self._parts = None
         if isinstance(state.function, Expression) and state.function.kinked:
-            self._parts = _Parts(state, state.function, self.safe)
+            self._parts = _Parts(state, state.function, self.event_is_survival)
 
     @property
     def visible(self) -> bool:
@@ -83,14 +83,14 @@ class _Balanced(Expression):
 class _Parts:
     """The components of an expression, each ≤ 0 on the side of the event, with their design points."""
 
-    def __init__(self, state: LimitState, function: Expression, safe: bool) -> None:
+    def __init__(self, state: LimitState, function: Expression, event_is_survival: bool) -> None:
         self.state, self.function = state, function
         spreads = np.concatenate([np.ones(_ORDINARY), np.linspace(1.5, 5, _WIDE)])
         u = spreads * np.random.default_rng(0).standard_normal((state.dimension, len(spreads)))
         with np.errstate(all="ignore"):
             trial = {**state.parameters, **state.joint.from_normal(u)}
         self.branches = branches = Branches(function, trial, len(spreads), _ORDINARY)
-        self.tree = branches.negated(branches.tree) if safe else branches.tree
+        self.tree = branches.negated(branches.tree) if event_is_survival else branches.tree
         self.steps = list(dict.fromkeys(components(self.tree)))
         self.place = {step: i for i, step in enumerate(self.steps)}
 

@@ -40,14 +40,14 @@ class Plain:
 
 @dataclass(frozen=True)
 class Tally:
-    """The probability of the event, which is failure, or with `safe` survival."""
+    """The probability of the event, which is failure, or with `event_is_survival` survival."""
 
     method: str
     p: float
     error: float
     """Half the width of the 95 % interval, by the scatter; infinite if that is unknown."""
     samples: int
-    safe: bool
+    event_is_survival: bool
     plain: Plain
     note: str = ""
     doubt: str = ""
@@ -86,9 +86,9 @@ class Tally:
     def estimate(self, settings: Settings) -> Estimate:
         if self.settled(settings.precision):
             low, high = self.p - self.error, self.p + self.error
-            return from_samples(self.p, low, high, self.samples, settings, self.note, self.safe)
+            return from_samples(self.p, low, high, self.samples, settings, self.note, self.event_is_survival)
         low, high = self.least, max(self.most, self.p)
-        return unsettled(self.p > 0, low, high, self.samples, settings, self.note, self.safe, self.doubt)
+        return unsettled(self.p > 0, low, high, self.samples, settings, self.note, self.event_is_survival, self.doubt)
 
 
 def as_check(tally: Tally) -> Tally:

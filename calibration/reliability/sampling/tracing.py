@@ -15,18 +15,18 @@ from calibration.reliability.sampling.sampler import Sampler
 _MOST_PLANES = 8
 
 
-def trace(sampler: Sampler, safe: bool, points: Array) -> list[Corner]:
+def trace(sampler: Sampler, event_is_survival: bool, points: Array) -> list[Corner]:
     """The distinct corners that hold some of these points of the event."""
     targets = np.zeros_like(points)
     normals, distances = np.zeros((*points.shape, 0)), np.zeros((points.shape[1], 0))
     found: list[Corner] = []
-    if (sampler(targets[:, :1]) <= 0) != safe:
+    if (sampler(targets[:, :1]) <= 0) != event_is_survival:
         return found
     while points.size and distances.shape[1] < _MOST_PLANES:
         surface = sampler.crossing(targets, points)
         gradient = sampler.gradient(surface)
         with np.errstate(all="ignore"):
-            inward = (1 if safe else -1) * gradient / np.hypot.reduce(gradient, axis=0)
+            inward = (1 if event_is_survival else -1) * gradient / np.hypot.reduce(gradient, axis=0)
         usable = np.isfinite(inward).all(axis=0)
         if not usable.any():
             break
@@ -34,7 +34,7 @@ def trace(sampler: Sampler, safe: bool, points: Array) -> list[Corner]:
         distances = np.column_stack([distances, dot(inward, surface)])[usable]
         corners = [Corner.of(normals[:, i], one) for i, one in enumerate(distances)]
         targets = np.column_stack([corner.centre for corner in corners])
-        open_ = (sampler(targets) <= 0) == safe
+        open_ = (sampler(targets) <= 0) == event_is_survival
         found += [corner for corner, is_open in zip(corners, open_, strict=True) if not is_open]
         points, targets, normals, distances = points[:, open_], targets[:, open_], normals[:, open_], distances[open_]
     if not found:

@@ -40,7 +40,7 @@ class Widened(Runs):
         self.size = self.chains * each
 
     def _in_event(self, u: Array) -> Array:
-        return (self.sampler(u) <= 0) != self.safe
+        return (self.sampler(u) <= 0) != self.event_is_survival
 
     def _start(self) -> tuple[float, float]:
         """The first width at which the event is frequent, or else the best one, and the event's share there."""

@@ -109,6 +109,10 @@ class Chosen(Section):
         return self
 
 
+RIVAL_KEYS = {"cost_ratios": ("target_betas",), "target_betas": ("cost_ratios", "beta_min")}
+"""A key of `Sweep`, and those that it displaces."""
+
+
 class Sweep(Section):
     """A grid is a number, a list, or a range such as { start = 10, stop = 1e4, count = 31, spacing = "log" }."""
 
