@@ -19,13 +19,14 @@ from calibration.members.methods import METHODS
 from calibration.members.outcome import Betas, Details
 from calibration.notices.notice import Notice
 from calibration.optimum.cells import separated_load_factor
+from calibration.optimum.choice import usual_alpha_s
 from calibration.optimum.costs import implied_ratio
 from calibration.probability.normal import log_density, pf_of
 from calibration.progress import Progress, silent
 from calibration.status import NOT_CONVERGED, OK
 from calibration.study.files.studies import StudyLike, opened
 from calibration.study.sections.base import as_list
-from calibration.study.sections.sweep import USUAL_ALPHA_S, values_of
+from calibration.study.sections.sweep import USUAL_ALPHA_S
 from calibration.tables.table import Table
 
 
@@ -133,7 +134,7 @@ def _summary(rule: Rule, labels: list[str], size: Array, betas: Betas, slope: Ar
     There is none where that would not make the group safer, or would cost nothing.
     """
     sweep, beta = rule.study.sweep, betas.beta
-    alpha_s = values_of(sweep.alpha_s)[0] if sweep and sweep.alpha_s != "exact" else USUAL_ALPHA_S
+    alpha_s = usual_alpha_s(sweep) if sweep and sweep.alpha_s != "exact" else USUAL_ALPHA_S
     a = alpha_s * rule.members.values.load_moments[1]
     with np.errstate(all="ignore"):
         saving = np.exp(log_density(beta)) * slope * size  # The fall in P_f for a unit of ln size.

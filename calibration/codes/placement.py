@@ -6,8 +6,8 @@ import pandas as pd
 from calibration.arrays import Array
 from calibration.codes.rule import Rule
 from calibration.optimum.cells import Cells
+from calibration.optimum.choice import usual_alpha_s
 from calibration.optimum.costs import implied_cost_ratio
-from calibration.study.sections.sweep import values_of
 from calibration.study.study import Study
 
 
@@ -23,7 +23,7 @@ def implied_cost_ratios(study: Study, resistance: str, transform: str, ratios: A
     """At each load ratio, the g/k for which its β is optimal."""
     assert study.sweep
     settings = study.sweep
-    alpha_s = np.nan if settings.alpha_s == "exact" else values_of(settings.alpha_s)[0]
+    alpha_s = usual_alpha_s(settings)
     with np.errstate(all="ignore"):
         implied = implied_cost_ratio(
             Cells.of(study, resistance, transform, ratios, np.full(len(ratios), alpha_s)), beta

@@ -15,6 +15,7 @@ from calibration.study.sections.sweep import (
     USUAL_TARGET,
     Chosen,
     Grid,
+    Sweep,
     values_of,
 )
 from calibration.study.study import Study
@@ -40,6 +41,14 @@ def case_of(study: Study) -> Chosen:
     )
     own = {key: value for key, value in settings.chosen or () if value is not None and key not in _unusable(study)}
     return _changed(usual, own)
+
+
+def usual_alpha_s(settings: Sweep) -> float:
+    """Of the grid, the one nearest to the usual value, whatever their order; NaN for the exact one."""
+    if settings.alpha_s == "exact":
+        return np.nan
+    values = np.sort(values_of(settings.alpha_s))
+    return float(values[np.abs(values - USUAL_ALPHA_S).argmin()])
 
 
 def choice_warnings(study: Study) -> list[Notice]:

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from calibration.arrays import Array
 from calibration.errors import InputError
 from calibration.optimum.cells import Cells
+from calibration.optimum.choice import usual_alpha_s
 from calibration.optimum.costs import closed_form, cost_parts
 from calibration.optimum.sweep import with_sweep
 from calibration.status import NO_DESIGN, NOT_CONVERGED, OK
 from calibration.study import oversights
 from calibration.study.files.studies import StudyLike, opened
-from calibration.study.sections.sweep import values_of
 from calibration.study.study import Study
 from calibration.warned import with_warnings
 
@@ -57,7 +57,7 @@ def cost_curve(
     beta = np.linspace(0, 7, 141) if betas is None else np.ravel(np.asarray(betas, float))
     if not (beta.size and np.all(beta >= 0)):
         raise InputError("must be numbers from 0 up.", "betas")
-    alpha_s = np.nan if settings.alpha_s == "exact" else values_of(settings.alpha_s)[0]
+    alpha_s = usual_alpha_s(settings)
     resistance = (settings.resistances or list(study.resistances))[0]
     cells = Cells.of(
         study, resistance, settings.transforms[0], np.full(len(beta), load_ratio), np.full(len(beta), alpha_s)

@@ -33,3 +33,10 @@ def test_a_resistance_that_is_named_twice_counts_once():
 def test_the_cost_curve_has_the_warnings_of_the_sweep():
     study = cal.read_study("bridge").replace(caution="Illustrative.")
     assert "Illustrative." in cal.cost_curve(study, 1, 50).attrs["warnings"]
+
+
+def test_the_order_of_a_grid_changes_no_implied_cost_ratio():
+    study = cal.read_study("bridge")
+    grids = ([0.5, 0.85], [0.85, 0.5], [0.85])
+    found = [cal.assess(study.replace(sweep=study.sweep.replace(alpha_s=grid))).summary for grid in grids]
+    assert len({summary["cost_ratio_load_factor"].iloc[0] for summary in found}) == 1
