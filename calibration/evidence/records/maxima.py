@@ -17,6 +17,7 @@ from calibration.evidence.records.speeds import as_load_effect
 from calibration.evidence.samples import Evidence
 from calibration.evidence.trends import trend_warnings, trend_with
 from calibration.notices import evidence as say
+from calibration.notices.notice import Notice
 from calibration.probability.extremes import GEV
 from calibration.status import OK
 from calibration.tables.sample import outliers, require_positive
@@ -102,7 +103,7 @@ def annual_maxima(
     nominals = {name: nominal or _nominal(load, return_period) for name, load in loads.items()}
     summary = _summary(fits, loads, nominals, reference_period).assign(n=n, zero_share=zero_share)
     trends, (flagged, flags) = _trends(record), outliers(loaded.table, loaded.values)
-    notes: list[str] = [say.NO_FINITE_COV(family=name) for name in _FAMILIES if name not in loads]
+    notes: list[Notice] = [say.NO_FINITE_COV(family=name) for name in _FAMILIES if name not in loads]
     if reference_period > 3 * n:
         notes.append(say.BEYOND_RECORD(period=reference_period, count=n))
     notes += gev_warnings(gev, fits, zero_share, _judged_period(return_period, zero_share))

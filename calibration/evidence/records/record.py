@@ -33,7 +33,7 @@ class Record:
     column: str
     values: Array
     years: Array | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 def annual_record(
@@ -94,7 +94,7 @@ def _with_dated_index(data: Data) -> Data:
     return data
 
 
-def _from_annual_rows(table: Table, column: str, years: Array | None, notes: list[str]) -> Record:
+def _from_annual_rows(table: Table, column: str, years: Array | None, notes: list[Notice]) -> Record:
     values = table.numbers(column, empty=np.nan)
     reason = "the cell is empty. Write 0 if the year had no load, or delete the row if its maximum is not known."
     table.refuse(np.isnan(values), column, reason)
@@ -145,7 +145,7 @@ def _as_annual(timeline: Timeline) -> tuple[Array, list[Notice]] | None:
 
 
 def _largest_of_each_year(
-    table: Table, column: str, timeline: Timeline, start: int, complete_only: bool, notes: list[str]
+    table: Table, column: str, timeline: Timeline, start: int, complete_only: bool, notes: list[Notice]
 ) -> Record:
     if start != 1 and not (timeline.has_months and timeline.is_calendar):
         raise InputError(

@@ -1,0 +1,17 @@
+"""What a user gives reaches the report, whatever it looks like."""
+
+import re
+
+import calibration as cal
+
+
+def test_situations_with_a_total_row_give_a_report_that_says_so(bridge_file, tmp_path):
+    path = bridge_file()
+    text = re.sub(r"situations = \[.*?\n\]", 'situations = "rows.csv"', path.read_text("utf-8"), flags=re.DOTALL)
+    path.write_text(text, "utf-8")
+    rows = ["resistance,weight,D,L", "flexure,20,1,0.5", "flexure,50,1,1", "flexure,30,1,2", "Total,100,3,3.5"]
+    (tmp_path / "rows.csv").write_text("\n".join(rows))
+    warnings = cal.report(path, tmp_path / "report.html")
+    assert any("Left out as a summary" in warning and "row 5" in warning for warning in warnings)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "Left out as a summary" in page and "3 design situations" in page
