@@ -10,6 +10,7 @@ from calibration.codes.recipes.result import Recipe
 from calibration.errors import InputError, check_positive
 from calibration.evidence.samples import Evidence
 from calibration.notices import evidence as say
+from calibration.notices import tables
 from calibration.notices.notice import Notice
 from calibration.probability.distributions import distribution_name, family_name
 from calibration.probability.extremes import GEV
@@ -21,10 +22,11 @@ from calibration.study.sections.statistics import MemberVariable
 from calibration.study.study import Study
 
 _KEPT_IN_SOURCE = {
-    "rows-excluded",
-    "summary-rows-left-out",
-    "comment-rows-left-out",
-    "header-row-left-out",
+    tables.ROWS_EXCLUDED.name,
+    tables.ROWS_KEPT.name,
+    tables.SUMMARY_ROWS_LEFT_OUT.name,
+    tables.COMMENT_ROWS_LEFT_OUT.name,
+    tables.HEADER_ROW_LEFT_OUT.name,
     say.INCOMPLETE_LEFT_OUT.name,
     say.MAXIMA_TAKEN.name,
     say.RAISED.name,

@@ -38,3 +38,10 @@ def test_the_source_names_the_rows_that_were_left_out(tmp_path):
     evidence = cal.stats(tmp_path / "tests.csv", ratio="x", exclude=[3])
     source = source_of(evidence)
     assert "row 3." in source and "row 14." in source
+
+
+def test_the_source_names_the_rows_that_were_kept(tmp_path):
+    rows = [f"T{number},{ratio}" for number, ratio in enumerate(RATIOS)]
+    (tmp_path / "tests.csv").write_text("\n".join(["test,x", *rows, f"Mean,{RATIOS.mean():.4f}"]))
+    source = source_of(cal.stats(tmp_path / "tests.csv", ratio="x", keep=[14]))
+    assert source.startswith("13 tests") and "Counted as data as asked: row 14." in source

@@ -65,6 +65,8 @@ def annex_d(
         A column whose values divide the tests into groups, each with a row of its own.
     exclude
         Rows to leave out, as the file numbers them.
+    keep
+        Rows that are data, even if they look like a summary such as a sum or a mean.
     sheet
         The sheet of a workbook that has several.
     study

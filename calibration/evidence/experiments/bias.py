@@ -56,6 +56,8 @@ def stats(
         The share of the tests that make up that tail.
     exclude
         Rows to leave out, as the file numbers them.
+    keep
+        Rows that are data, even if they look like a summary such as a sum or a mean.
     sheet
         The sheet of a workbook that has several.
     ratio

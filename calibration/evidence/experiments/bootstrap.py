@@ -67,6 +67,8 @@ def phi_interval(
         Of the resampling.
     exclude
         Rows to leave out, as the file numbers them.
+    keep
+        Rows that are data, even if they look like a summary such as a sum or a mean.
     sheet
         The sheet of a workbook that has several.
     ratio

@@ -62,6 +62,8 @@ def annual_maxima(
         In years.
     exclude
         Rows to leave out, as the file numbers them.
+    keep
+        Rows that are data, even if they look like a summary such as a sum or a mean.
     sheet
         The sheet of a workbook that has several.
     year
