@@ -11,8 +11,8 @@ from calibration.study.study import Study
 _ALWAYS = ("variable", "role", "distribution", "bias", "cov", "fractile", "lower", "upper", "source")
 
 
-def statistics_table(study: Study) -> pd.DataFrame:
-    """One row for each statistic, with the bias that a fractile implies, and the moments after any cut."""
+def with_roles(study: Study) -> list[tuple[str, str, Statistic]]:
+    """Each statistic, after the name of its variable and its role."""
     named: list[tuple[str, str, Statistic | None]] = []
     for name, resistance in study.resistances.items():
         named += [(name, "resistance", resistance), (name, "model uncertainty", resistance.model)]
@@ -20,6 +20,11 @@ def statistics_table(study: Study) -> pd.DataFrame:
     for name, load in study.loads.items():
         named += [(name, load.kind, load), (name, "model uncertainty", load.model), (name, "companion", load.companion)]
     named.append(("load effect", "model uncertainty", study.load_effect))
+    return [(name, role, statistic) for name, role, statistic in named if statistic]
+
+
+def statistics_table(study: Study) -> pd.DataFrame:
+    """One row for each statistic, with the bias that a fractile implies, and the moments after any cut."""
     numbers = list(dict.fromkeys(("nominal", *MemberVariable.numeric_keys, *Load.numeric_keys)))
     rows = [
         {"variable": name, "role": role, "distribution": statistic.distribution}
@@ -27,8 +32,7 @@ def statistics_table(study: Study) -> pd.DataFrame:
         | ({"bias": float(statistic.built().mean)} if statistic.fractile else {})
         | _after_the_cut(statistic)
         | {"source": _source(study, name, role, statistic)}
-        for name, role, statistic in named
-        if statistic
+        for name, role, statistic in with_roles(study)
     ]
     table = pd.DataFrame(rows).astype(dict.fromkeys(numbers, float))
     return table[[name for name in table if name in _ALWAYS or table[name].notna().any()]]

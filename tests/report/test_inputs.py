@@ -15,3 +15,10 @@ def test_situations_with_a_total_row_give_a_report_that_says_so(bridge_file, tmp
     assert any("Left out as a summary" in warning and "row 5" in warning for warning in warnings)
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "Left out as a summary" in page and "3 design situations" in page
+
+
+def test_an_own_source_that_begins_like_a_citation_is_printed(bridge_file, tmp_path):
+    path = bridge_file("[loads.D]", '[loads.D]\nsource = "Library entry 12 of our archive"')
+    cal.report(path, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "Library entry 12 of our archive" in page.partition("These have a source of their own")[2].split("</ul>")[0]

@@ -16,7 +16,7 @@ from calibration.report.sections.rules import member_formulas
 from calibration.report.tables import FEW, numbered, table
 from calibration.report.words import KEYS, factor_text, statistic_words
 from calibration.study.library.use import citation, taken
-from calibration.study.listing import statistics_table
+from calibration.study.listing import statistics_table, with_roles
 from calibration.study.sections.code import Code
 from calibration.study.study import Study
 from calibration.wording import counted
@@ -85,11 +85,9 @@ def _sources(study: Study) -> Iterator[Runs]:
     for name, statistic in taken(study):
         yield runs("*{@}: @", statistic_words(name), f"{citation(study, name, statistic)} {statistic.source}".strip())
     own: dict[str, list[str]] = {}
-    listing = statistics_table(study)
-    cited = {source for source in listing["source"] if source.startswith("Library entry ")}
-    for name, role, source in listing[["variable", "role", "source"]].to_numpy():
-        if source and source not in cited:
-            own.setdefault(source, []).append(
+    for name, role, statistic in with_roles(study):
+        if statistic.source and not statistic.entry:
+            own.setdefault(statistic.source, []).append(
                 f"{name} ({role})" if role in ("model uncertainty", "companion") else name
             )
     yield from (runs("*{@}: @", ", ".join(names), source) for source, names in own.items())
