@@ -6,9 +6,12 @@ import typer
 
 from calibration.cli.options import AsKey, DecimalComma, Distribution, Into, Output, Seed
 from calibration.errors import InputError
+from calibration.notices.notice import Notice
+from calibration.notices.service import OPTION_UNUSED
 from calibration.spelling import choose
 
 _TAILS = ("lower", "upper")
+_RETURN_PERIOD = 50.0  # Years, as for the characteristic climatic loads of EN 1990.
 
 
 def command(
@@ -49,7 +52,10 @@ def command(
         float | None, typer.Option(help="Maxima: years to convert to (the study's, or 1).")
     ] = None,
     nominal: Annotated[float | None, typer.Option(help="Maxima: the nominal value.")] = None,
-    return_period: Annotated[float, typer.Option(help="Maxima: that of the nominal value, if it is not given.")] = 50.0,
+    return_period: Annotated[
+        float | None,
+        typer.Option(help="Maxima: that of the nominal value, if it is not given.", show_default=f"{_RETURN_PERIOD:g}"),
+    ] = None,
     exclude: Annotated[
         list[int] | None, typer.Option(metavar="ROW", help="Leave this row out; may be repeated.")
     ] = None,
@@ -97,7 +103,11 @@ def command(
         raise InputError("give --measured with --predicted, or --ratio, for tests; or --maxima for annual maxima.")
     are_tests = bool(ratio or (measured and predicted))
     rows, origin, extra = exclude or [], Path(data).name, {}
+    unused = [] if into else _unused("without --into", from_tail=from_tail or None, group=group)
+    if not into and not (are_tests and study):  # φ takes the distribution too.
+        unused += _unused("without --into", distribution=distribution)
     if are_tests:
+        unused += _unused("with tests", return_period=return_period)
         if nominal or reference_period:
             raise InputError("--nominal and --reference-period are for annual maxima, not for tests.")
         if year or year_start is not None or complete_years:
@@ -151,6 +161,8 @@ def command(
     else:
         if by or trend or group or from_tail or target_beta:
             raise InputError("--by, --trend, --group, --from-tail and --target-beta are for tests, not for maxima.")
+        unused += _unused("with annual maxima", tail=tail)
+        return_period = _RETURN_PERIOD if return_period is None else return_period
         years = read_study(source).reference_period if (source := into or study) else None
         if study and not (years or reference_period):
             raise InputError("this key is missing; add it, or give --reference-period.", "reference_period", file=study)
@@ -176,7 +188,7 @@ def command(
         plot, lambda: figures.probability_plot(result.plot, "Measured / predicted" if are_tests else "Annual maximum")
     )
     bundle = bundle_of(
-        result,
+        replace(result, warnings=(*result.warnings, *unused)),
         None,
         table,
         extra,
@@ -188,9 +200,28 @@ def command(
         year=year,
         year_start=year_start,
         power=power,
+        return_period=None if are_tests or nominal else return_period,
+        nominal=nominal,
+        sheet=sheet,
+        by=by,
+        tail=side if are_tests else None,
+        seed=seed if "phi" in extra else None,
+        exclude=_row_list(exclude),
+        keep=_row_list(keep),
     )
     shown = {name: frame for name, frame in bundle.tables.items() if name != "plot"}
     deliver(bundle, output, decimal_comma, shown, also=[adopt, draw])
+
+
+def _unused(where: str, **options: object) -> list[Notice]:
+    """A warning for each of these options that was given."""
+    given = [name.replace("_", "-") for name, value in options.items() if value is not None]
+    return [OPTION_UNUSED(option=f"--{name}", where=where) for name in given]
+
+
+def _row_list(rows: list[int] | None) -> str | None:
+    """As text, which a cell of a workbook can hold."""
+    return ", ".join(map(str, rows)) if rows else None
 
 
 def _adopted_tail(given: str | None, deciding: str | None, key: str) -> str:

@@ -3,6 +3,7 @@
 from calibration.notices.notice import NOTE, WARNING, NoticeKind
 
 ROWS_NOT_OK = NoticeKind("rows-not-ok", WARNING, "some rows are not ok: {counts}.")
+OPTION_UNUSED = NoticeKind("option-unused", WARNING, "{option} plays no part {where}.")
 BIAS_OVER_CHARACTERISTIC = NoticeKind(
     "bias-over-characteristic",
     WARNING,
