@@ -39,7 +39,12 @@ def bundle_of(
 def data_settings(source: PathLike) -> dict[str, str]:
     """The name and the hash of a table, for the provenance."""
     path = find(source)
-    return {"data": path.name, "data_sha256": hashlib.sha256(read_bytes(path, limits.TABLE_BYTES)).hexdigest()}
+    return content_settings(path.name, read_bytes(path, limits.TABLE_BYTES))
+
+
+def content_settings(name: str, content: bytes) -> dict[str, str]:
+    """The same for a table that is in memory, such as an upload."""
+    return {"data": name, "data_sha256": hashlib.sha256(content).hexdigest()}
 
 
 def save(result: Any, path: PathLike, *, study: Document | PathLike | None = None, decimal_comma: bool = False) -> None:

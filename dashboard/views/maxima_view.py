@@ -16,7 +16,7 @@ from calibration.evidence.records.maxima import annual_maxima
 from calibration.evidence.records.record import value_columns
 from calibration.evidence.records.speeds import looks_like_speed
 from calibration.export import figures
-from calibration.export.results import bundle_of
+from calibration.export.results import bundle_of, content_settings
 from calibration.probability.extremes import GEV
 from calibration.tables.table import Table
 
@@ -58,7 +58,9 @@ def show() -> None:
         if len(result.trends):
             table(result.trends)
         download(
-            "Download the statistics (.xlsx)", bundle_of(result, data=origin[0], power=options["power"]), "maxima.xlsx"
+            "Download the statistics (.xlsx)",
+            bundle_of(result, **content_settings(*origin[:2]), power=options["power"]),
+            "maxima.xlsx",
         )
     variable = [name for name, load in state.study().loads.items() if load.kind == "variable"]
     places = [f"loads.{name}{part}" for name in reversed(variable) for part in ("", ".companion")]

@@ -15,7 +15,7 @@ from calibration.codes.recipes.design_values import design_values
 from calibration.codes.recipes.fosm import fosm
 from calibration.codes.recipes.result import Recipe
 from calibration.export.bundle import Bundle
-from calibration.export.results import bundle_of
+from calibration.export.results import bundle_of, content_settings
 from calibration.tables.table import Table
 
 _NONE, _NO_STUDY, _ALL = "(none)", "(no comparison)", "every plain resistance"
@@ -120,7 +120,7 @@ def _on_tests(recipe: Callable[..., Recipe], ask: Callable[[Table, list[str]], O
     notices(result.warnings)
     table(result.working.drop(columns="column"))
     study = options.pop("study", None)
-    _download(bundle_of(result, study, None, None, recipe=recipe.__name__, data=origin[0], **options))
+    _download(bundle_of(result, study, None, None, recipe=recipe.__name__, **content_settings(*origin[:2]), **options))
 
 
 def _on_study(recipe: Callable[..., Recipe], usual_target: float) -> None:

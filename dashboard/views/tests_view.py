@@ -14,7 +14,7 @@ from calibration.evidence.experiments.bootstrap import phi_interval
 from calibration.evidence.fits import CANDIDATES
 from calibration.evidence.samples import Evidence
 from calibration.export import figures
-from calibration.export.results import bundle_of
+from calibration.export.results import bundle_of, content_settings
 from calibration.warned import warnings_of
 
 _NONE = "(none)"
@@ -78,7 +78,7 @@ def show() -> None:
         if len(result.fits):
             table(result.fits[["distribution", "fitted_to", "bias", "cov", "aic", "status"]])
             explain("The lower the AIC, the better the fit. Compare it among fits to all, or among fits to the tail.")
-        download("Download the statistics (.xlsx)", bundle_of(result, data=origin[0]), "stats.xlsx")
+        download("Download the statistics (.xlsx)", bundle_of(result, **content_settings(*origin[:2])), "stats.xlsx")
 
     key, name = destination("tests", places_in_study(), list(CANDIDATES), "lognormal")
     source = f"{origin[0]}, {' / '.join(columns.values())}"
