@@ -55,7 +55,9 @@ def assess(
     study: "Study",
     progress: Progress,
     *,
-    method: Annotated[str, Help("form, sorm, integration or importance.")] = "form",
+    method: Annotated[
+        str, Help("form, sorm, integration or importance. The default is FORM, whatever the study's fit says.")
+    ] = "form",
     by: Annotated[list[str] | None, Help("Summarise by this column; may be repeated.", "LABEL")] = None,
     table: Annotated[str, Help("What a CSV holds: situations, summary or check.")] = "situations",
     seed: Annotated[int, Help("Seed of the random numbers.", least=0)] = 0,
