@@ -54,9 +54,10 @@ def _deliver_tables(job: Job, source: str, output: str | None, options: dict[str
 
 def _write_document(job: Job, source: str, output: str, options: dict[str, Any]) -> NoReturn:
     from calibration.cli.console import warn
-    from calibration.disk import write_bytes
+    from calibration.disk import check_writable, write_bytes
 
     extension = job.check_file_type(output)
+    check_writable(output)
     done = _run(job, source, options)
     write_bytes(output, done.chunks(extension))
     print(f"Wrote {output}", file=sys.stderr)

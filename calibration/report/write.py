@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from calibration.codes.fit import with_method
-from calibration.disk import PathLike, write_bytes
+from calibration.disk import PathLike, check_writable, write_bytes
 from calibration.export.formats import format_of
 from calibration.notices.notice import Notice
 from calibration.progress import Progress, silent
@@ -30,16 +30,6 @@ FORMATS = {
 }
 
 
-def write_report(study: StudyLike, path: PathLike, progress: Progress, method: str | None = None) -> Content:
-    chosen = FORMATS[format_of(path, FORMATS)]
-    with opened(study) as study:
-        content = Content(with_method(study, method), progress, method)
-        blocks = content.blocks()
-    write_bytes(path, chosen.render(blocks))
-    content.warnings.extend(chosen.warnings(blocks))
-    return content
-
-
 def report(
     study: StudyLike, path: PathLike, *, method: str | None = None, progress: Progress = silent
 ) -> tuple[str, ...]:
@@ -61,4 +51,10 @@ def report(
     tuple of str
         The warnings that the report holds.
     """
-    return tuple(dict.fromkeys(write_report(study, path, progress, method).warnings))
+    chosen = FORMATS[format_of(path, FORMATS)]
+    check_writable(path)
+    with opened(study) as study:
+        content = Content(with_method(study, method), progress, method)
+        blocks = content.blocks()
+    write_bytes(path, chosen.render(blocks))
+    return tuple(dict.fromkeys([*content.warnings, *chosen.warnings(blocks)]))

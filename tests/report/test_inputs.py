@@ -2,7 +2,10 @@
 
 import re
 
+import pytest
+
 import calibration as cal
+from calibration.report.content import Content
 
 
 def test_situations_with_a_total_row_give_a_report_that_says_so(bridge_file, tmp_path):
@@ -22,3 +25,12 @@ def test_an_own_source_that_begins_like_a_citation_is_printed(bridge_file, tmp_p
     cal.report(path, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "Library entry 12 of our archive" in page.partition("These have a source of their own")[2].split("</ul>")[0]
+
+
+def test_a_missing_folder_is_refused_before_any_work(calibrate, tmp_path, monkeypatch):
+    monkeypatch.setattr(Content, "blocks", lambda self: pytest.fail("the report was computed"))
+    path = tmp_path / "missing/report.html"
+    done = calibrate("report", "bridge", "-o", path)
+    assert done.code == 2 and "no such folder" in done.err
+    with pytest.raises(cal.InputError, match="no such folder"):
+        cal.report("bridge", path)
