@@ -26,11 +26,15 @@ def unknown(what: str, given: object, known: Iterable[str]) -> InputError:
 def suggestion(given: object, known: Iterable[str]) -> str:
     """The nearest known word, and a list of them."""
     names = list(known)
-    folded = {fold(name): name for name in names}
-    nearest = difflib.get_close_matches(fold(str(given)[:100]), folded, n=1)
-    hint = f' Did you mean "{folded[nearest[0]]}"?' if nearest else ""
     listed = ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
-    return f"{hint} Known: {listed or 'none'}."
+    return f"{nearest_hint(given, names)} Known: {listed or 'none'}."
+
+
+def nearest_hint(given: object, known: Iterable[str]) -> str:
+    """A question that offers the nearest known word, if one is near."""
+    folded = {fold(name): name for name in known}
+    nearest = difflib.get_close_matches(fold(str(given)[:100]), folded, n=1)
+    return f' Did you mean "{folded[nearest[0]]}"?' if nearest else ""
 
 
 def choose(what: str, given: object, known: Collection[str], aliases: Mapping[str, str] | None = None) -> str:

@@ -70,3 +70,9 @@ if __name__ == "__main__":
     pinned = numbers() | (json.loads(PINNED.read_text("utf-8")) if PINNED.exists() else {})
     lines = [f"  {json.dumps(name)}: {json.dumps(keys)}" for name, keys in sorted(pinned.items())]
     PINNED.write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
+
+
+def test_an_entry_goes_with_a_model_uncertainty_that_its_note_tells_of():
+    paired = [entry for entry in entries().values() if entry.goes_with]
+    assert paired
+    assert all(entries()[entry.goes_with].group == "model" and entry.goes_with in entry.note for entry in paired)

@@ -1,6 +1,5 @@
 """The entries of the library of sourced statistics, as data/library.toml holds them."""
 
-import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,7 +8,7 @@ from typing import Any
 
 from calibration.errors import InputError
 from calibration.examples import LIBRARY, data_folder
-from calibration.spelling import fold, quoted, suggestion
+from calibration.spelling import fold, nearest_hint, quoted
 from calibration.wording import counted
 
 GROUPS = {
@@ -20,6 +19,8 @@ GROUPS = {
     "load": "a load",
 }
 _WORDS = ("title", "group", "nominal", "source", "seen_in", "note")
+_OWN_KEYS = (*_WORDS, "goes_with")
+"""All others are those of a statistic in a study."""
 _SAME_AS = {"dead": "permanent", "live": "imposed", "aluminum": "aluminium", "wood": "timber"}
 """American and everyday words, with those that the entries use."""
 
@@ -39,6 +40,8 @@ class Entry:
     seen_in: str = ""
     """Where the figures were read, if not in the source itself."""
     note: str = ""
+    goes_with: str | None = None
+    """The entry of the model uncertainty that its source multiplies it by."""
 
     @property
     def kind(self) -> str | None:
@@ -47,12 +50,6 @@ class Entry:
     @property
     def period(self) -> float | None:
         return self.statistics.get("period")
-
-    @property
-    def goes_with(self) -> str | None:
-        """The model uncertainty that its source multiplies it by: the one that its note names."""
-        named = (entries().get(word) for word in re.findall(r"[\w-]+", self.note) if self.group != "model")
-        return next((entry.name for entry in named if entry and entry.group == "model"), None)
 
     @property
     def description(self) -> str:
@@ -87,8 +84,8 @@ def entries() -> Mapping[str, Entry]:
     return {
         name: Entry(
             name=name,
-            statistics={key: value for key, value in table.items() if key not in _WORDS},
-            **{key: value for key, value in table.items() if key in _WORDS},
+            statistics={key: value for key, value in table.items() if key not in _OWN_KEYS},
+            **{key: value for key, value in table.items() if key in _OWN_KEYS},
         )
         for name, table in tables.items()
     }
@@ -103,5 +100,5 @@ def entry_named(name: object) -> Entry:
     for entry in known.values():
         if fold(entry.name) == fold(name):
             return entry
-    nearest = suggestion(name, known).partition(" Known:")[0]
+    nearest = nearest_hint(name, known)
     raise InputError(f"unknown library entry {quoted(name)}.{nearest} `calibrate library` lists them.", "from")
