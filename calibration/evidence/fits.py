@@ -10,6 +10,7 @@ from scipy import optimize, special, stats
 from calibration.arrays import Array
 from calibration.status import NOT_CONVERGED, OK, UNDEFINED
 
+TAIL_SUFFIX = " (tail)"  # It ends the name of a fit to the tail in a probability plot.
 _PLOTTED = 400  # A chart shows no more points than this apart.
 
 

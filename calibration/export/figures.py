@@ -7,6 +7,7 @@ import pandas as pd
 
 from calibration.codes.rule import Rule
 from calibration.codes.summary import weighted_means
+from calibration.evidence.fits import TAIL_SUFFIX
 from calibration.export import charts
 from calibration.export.charts import Chart, with_note
 from calibration.study.sections.sweep import RECOMMENDED_COST_RATIOS
@@ -212,7 +213,8 @@ def _load_ratios(rule: Rule) -> tuple[np.ndarray, str, np.ndarray]:
 def probability_plot(plot: pd.DataFrame, title: str) -> Chart:
     """The observations, the three best fits to all of them, the GEV and the best to the tail, on normal paper."""
     fitted = list(plot.columns[2:])
-    names = [name for name in fitted if "tail" not in name][:3] + [name for name in fitted if "tail" in name][:1]
+    to_tail = [name for name in fitted if name.endswith(TAIL_SUFFIX)]
+    names = [name for name in fitted if name not in to_tail][:3] + to_tail[:1]
     names += ["gev"] if "gev" in fitted and "gev" not in names else []
     long, legend = plot.melt("normal_score", names), ["observed", *names]
     titles = ("Standard normal score", title)

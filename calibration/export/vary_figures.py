@@ -8,6 +8,7 @@ import pandas as pd
 
 from calibration.export import charts
 from calibration.export.charts import Chart, with_note
+from calibration.export.sweep_aim import is_target_given
 from calibration.export.typeset import legible, symbol, to_plain
 from calibration.status import OK
 from calibration.study.sections.vary import value_text
@@ -87,7 +88,7 @@ def responses(job: str, tables: Mapping[str, pd.DataFrame], keys: Sequence[str])
 
 
 def _of_sweep(table: pd.DataFrame, keys: Sequence[str]) -> list[Response]:
-    given, found = ("beta_target", "cost_ratio") if (table["solver"] == "none").any() else ("cost_ratio", "beta_target")
+    given, found = ("beta_target", "cost_ratio") if is_target_given(table) else ("cost_ratio", "beta_target")
     axes = tuple(
         axis
         for axis, key in _SWEEP_AXES.items()

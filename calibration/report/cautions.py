@@ -11,6 +11,7 @@ from calibration.export.typeset import runs
 from calibration.notices import report as say
 from calibration.notices.code import ON_THE_METHOD
 from calibration.notices.notice import Notice
+from calibration.notices.study import CAUTION
 from calibration.optimum.choice import choice_warnings
 from calibration.report.blocks import Block, Items, Paragraph
 from calibration.report.results import Results
@@ -45,7 +46,7 @@ class Cautions:
         on_method, on_members = _of_today(results)
         has_own_check = results.drafted is not None
         decision = [*_of_draft(results), *on_members, *([] if has_own_check else on_method), *_of_study(results)]
-        decision.sort(key=lambda notice: notice.kind.name != "study-caution")
+        decision.sort(key=lambda notice: notice.kind != CAUTION)
         return cls(
             decision=unsaid(decision),
             fit=unsaid(results.fitted.warnings if results.fitted else ()),

@@ -8,6 +8,7 @@ import numpy as np
 from calibration import status
 from calibration.export.typeset import Run, Runs, formula, runs
 from calibration.notices.notice import Notice
+from calibration.notices.study import CAUTION
 from calibration.study.study import Study
 
 STATUSES = {
@@ -115,7 +116,7 @@ def with_symbols(text: str, study: Study) -> list[Run]:
 
 def warning_words(notice: Notice, study: Study) -> list[Run]:
     """For a reader who has never seen the study's file, with its keys in words. Its own `caution` stays as it is."""
-    if notice == study.caution:
+    if notice.kind == CAUTION:
         return runs("@", notice)
     text = notice.in_report
     for key in sorted(study.vary, key=len, reverse=True):

@@ -94,7 +94,7 @@ def _scenarios() -> None:
         "current factors, by its own method; beside FORM or SORM stand the exact ones, by integration. "
         "The factors are the nominal ones that its fit would print."
     )
-    notices(f"In {label}: {text}" for label, texts in warnings.items() for text in texts)
+    notices(one.within(f"In {label}") for label, found in warnings.items() for one in found)
     long = compared.melt("scenario", [name for name in compared if name.startswith("beta")]).dropna()
     if len(long):
         labels = [to_plain(symbol(name)) for name in long["variable"]]

@@ -9,7 +9,7 @@ from scipy import special
 
 from calibration.arrays import Array
 from calibration.errors import InputError
-from calibration.evidence.fits import CANDIDATES, can_be_fitted, fit_all, probability_plot
+from calibration.evidence.fits import CANDIDATES, TAIL_SUFFIX, can_be_fitted, fit_all, probability_plot
 from calibration.evidence.samples import Evidence
 from calibration.evidence.trends import trend_warnings, trend_with
 from calibration.notices import evidence as say
@@ -85,7 +85,7 @@ def stats(
     fits, fitted, on_tail = _fits(x, is_lower, tail_share)
     plot = probability_plot(x, fitted)
     # A fit to the tail says nothing of the other side.
-    plot.loc[(plot["normal_score"] > 0) == is_lower, list(plot.filter(like="(tail)"))] = np.nan
+    plot.loc[(plot["normal_score"] > 0) == is_lower, list(plot.filter(like=TAIL_SUFFIX))] = np.nan
     return Evidence(
         summary=pd.concat(summary, ignore_index=True),
         fits=fits.rename(columns={"mean": "bias"}),
@@ -106,7 +106,7 @@ def _fits(x: Array, is_lower: bool, tail_share: float) -> tuple[pd.DataFrame, di
     if not (_LEAST_TAIL <= count < len(x) and can_be_fitted(tail)):
         return fits, fitted, [say.NO_TAIL_FIT(count=count)]
     tail_fits, tail_fitted = fit_all(x, list(CANDIDATES), tail)
-    fitted |= {f"{name} (tail)": model for name, model in tail_fitted.items()}
+    fitted |= {name + TAIL_SUFFIX: model for name, model in tail_fitted.items()}
     return pd.concat([fits, tail_fits], ignore_index=True), fitted, []
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from calibration.codes.fit import common_target
 from calibration.codes.fitting.objectives import in_study_period
+from calibration.export.sweep_aim import is_target_given
 from calibration.report.results import Results
 from calibration.report.words import beta_text, years
 from calibration.study.study import Study
@@ -61,7 +62,7 @@ def _is_by_cost(results: Results) -> bool:
     draft = results.study.draft
     if draft and (draft.cost_ratio is not None or draft.target_beta is not None):
         return draft.cost_ratio is not None
-    return bool(results.swept and results.swept.case["solver"].iloc[0] != "none")
+    return bool(results.swept and not is_target_given(results.swept.case))
 
 
 def reason(results: Results) -> str:
