@@ -48,7 +48,7 @@ class Heading:
 class Paragraph:
     text: Runs
     style: str = "text"
-    """Or "item" (a bullet), "clause" (text for the code, with a bar beside it) or "note" (small)."""
+    """Or "clause" (text for the code, with a bar beside it) or "note" (small)."""
 
 
 @dataclass(frozen=True)

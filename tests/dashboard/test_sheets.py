@@ -1,13 +1,11 @@
 """A study as the Study page's tables and texts, and back."""
 
-import json
 import tomllib
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from calibration.dashboard.editor.member_sheet import template, with_size_named
-from calibration.dashboard.editor.plain_draft import plain_draft, sheets_from
 from calibration.dashboard.editor.sheets import sheets_of, study_of
 from calibration.dashboard.editor.situation_sheet import KIND
 from calibration.dashboard.editor.statistic_sheets import SECTIONS, columns_of, parts_of
@@ -34,9 +32,7 @@ def test_every_study_comes_back_whole(path):
         study = cal.read_study(path)
     except cal.InputError as error:
         pytest.skip(f"no study that can be opened: {error.reason}")
-    stored = json.dumps(plain_draft(sheets_of(study)), allow_nan=False)
-    for sheets in (sheets_of(study), sheets_from(json.loads(stored))):
-        assert fingerprint(study_of(sheets)) == fingerprint(study)
+    assert fingerprint(study_of(sheets_of(study))) == fingerprint(study)
 
 
 @pytest.mark.parametrize("section", SECTIONS.values())

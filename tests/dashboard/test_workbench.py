@@ -1,6 +1,5 @@
 """Pasted cells, renames, the blank study, uploads of situations, and wind speeds."""
 
-import json
 import re
 
 import numpy as np
@@ -10,7 +9,6 @@ from calibration.dashboard import server
 from calibration.dashboard.editor.blank import blank_study
 from calibration.dashboard.editor.editing import Editing
 from calibration.dashboard.editor.new_name import NAMED_SECTIONS, Renaming
-from calibration.dashboard.editor.plain_draft import plain_draft, sheets_from
 from calibration.dashboard.editor.renaming import carry, renames_between
 from calibration.dashboard.editor.sheets import sheets_of, study_of
 from calibration.dashboard.widgets.cells import as_text, read_block, read_cells, require_read
@@ -159,15 +157,12 @@ def test_a_deleted_names_target_and_grid_do_not_pass_to_its_next_owner(bridge):
     assert (renamed.fit.target_beta, renamed.vary) == ({"shear": 3.5}, {"resistances.shear.cov": (0.1,)})
 
 
-def test_a_draft_with_errors_goes_through_json_and_is_renamed_and_mended(beam):
+def test_a_draft_with_errors_is_renamed_and_mended(beam):
     edits = Editing.of(beam)
     loads = edits.sheets["loads"]
     edits.sheets["loads"] = typed_into(loads, bias="5 kN")
-    edits.sheets["_loads"] = object()
-    stored = sheets_from(json.loads(json.dumps(plain_draft(edits.sheets), allow_nan=False)))
     with pytest.raises(cal.InputError, match='row 1, column "bias": "5 kN" is not a number'):
-        study_of(stored)
-    edits.sheets = stored
+        study_of(edits.sheets)
     carry(edits, Renaming("members", "beam", "girder"))
     mended = study_of(edits.sheets | {"loads": loads})
     assert mended.fit.target_beta == {"girder": 3.8} and mended.vary["fit.target_beta.girder"] == (3.5,)

@@ -53,7 +53,6 @@ img { display: block; margin: auto; width: 140mm; max-width: 100%; max-height: 2
 pre { font: 7.5pt/1.25 Consolas, "DejaVu Sans Mono", monospace; white-space: pre-wrap; overflow-wrap: anywhere }
 math { font-family: "Cambria Math", "STIX Two Math", "DejaVu Math TeX Gyre", math; margin: 2pt 0 }
 .equation { text-align: center }
-.item { display: list-item; margin: 0 0 3pt 1.5em }
 .note { font-size: 8.5pt }
 .clause { border-left: 2pt solid #0072b2; padding: 3pt 0 3pt 1em; margin: 0 }
 .page { break-before: page }

@@ -95,8 +95,7 @@
     [#heading(level: it.level, number + it.text)#label(it.anchor)]
   } else if it.kind == "Paragraph" {
     block(sticky: it.leads_in, above: if it.style == "note" { 0.6em } else { auto }, {
-      if it.style == "item" { list([#prose(it.text)]) }
-      else if it.style == "clause" { clause(prose(it.text)) }
+      if it.style == "clause" { clause(prose(it.text)) }
       else if it.style == "note" { note(it.text) }
       else { par([#prose(it.text)]) }
     })

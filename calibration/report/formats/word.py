@@ -42,7 +42,7 @@ from calibration.report.formats.outline import Outline, Place, byline, text_of_f
 from calibration.report.formats.word_maths import office_math
 from calibration.report.maths import breakable
 
-_STYLES = {"text": "Normal", "item": "List Bullet", "clause": "Clause", "note": "Note"}
+_STYLES = {"text": "Normal", "clause": "Clause", "note": "Note"}
 _UNNUMBERED, _SECTIONS, _ANNEXES = 0, 90, 91  # The ids of Word's numbered lists.
 
 
