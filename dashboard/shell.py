@@ -42,7 +42,7 @@ def first_page(study: Study) -> str:
         return "optimum"
     if not study.code:
         return "study"
-    return "size" if fit_page.without_checks(study) else "fit"
+    return "size" if study.members_without_checks else "fit"
 
 
 def show() -> None:

@@ -93,8 +93,8 @@ def _of_today(results: Results) -> tuple[list[Notice], list[Notice]]:
 
 def _of_study(results: Results) -> Iterator[Notice]:
     study = results.study
-    if results.unruled:
-        yield say.NOT_ASSESSED(members=", ".join(results.unruled))
+    if study.members_without_checks:
+        yield say.NOT_ASSESSED(members=", ".join(study.members_without_checks))
     yield from results.rule.warnings() if results.rule else oversights.of_statistics(study)
     if study.fit and results.given.fit and study.fit.step != results.given.fit.step:
         yield say.DRAFT_STEP_TAKEN(draft=study.fit.step, fit=results.given.fit.step)

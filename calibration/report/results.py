@@ -81,15 +81,9 @@ class Results:
     def rule(self) -> Rule | None:
         return Rule.of(self.study) if self.study.code else None
 
-    @property
-    def unruled(self) -> list[str]:
-        """The members in use to which the code gives no size."""
-        used = self.rule.kinds_in_use if self.rule else []
-        return [name for name, member in self.study.members.items() if name in used and not member.design]
-
     @cached_property
     def today(self) -> Assessment | None:
-        if not self.rule or self.unruled:
+        if not self.rule or self.study.members_without_checks:
             return None
         return assess(self.study, self.method, progress=part(self.progress, 0, 4))
 

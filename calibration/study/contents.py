@@ -63,6 +63,12 @@ class StudyContents(Document):
         return [*self.resistances, *self.members]
 
     @property
+    def members_without_checks(self) -> list[str]:
+        """The members in use to which the code gives no size."""
+        in_use = set(self.situations.kinds) if self.situations else set()
+        return [name for name, member in self.members.items() if name in in_use and not member.design]
+
+    @property
     def method(self) -> str:
         """How the fit, and all that is made from it, finds β."""
         return self.method_for(None)

@@ -3,7 +3,7 @@
 from typing import Any
 
 import streamlit as st
-from calibration.dashboard.pages.fit import choose_step, meaning_of_factors, without_checks
+from calibration.dashboard.pages.fit import choose_step, meaning_of_factors
 from calibration.dashboard.session import state
 from calibration.dashboard.widgets.display import FORMAT_NAMES, explain, guarded, notices, say, table
 from calibration.dashboard.widgets.job_files import (
@@ -60,7 +60,7 @@ def show() -> None:
     if has_sweep:
         with guarded():
             offer_files(run(jobs.sweep, study), comma)
-    if study.code and not without_checks(study):
+    if study.code and not study.members_without_checks:
         with guarded():
             offer_files(run(jobs.assess, study, method=study.method), comma)
     if study.fit:

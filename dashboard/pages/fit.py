@@ -46,15 +46,9 @@ def require_code(study: Study) -> None:
         raise InputError("This study has no code yet. Add its combinations and factors on the Study page.")
 
 
-def without_checks(study: Study) -> list[str]:
-    """The members in use to which the code gives no size."""
-    in_use = set(study.situations.kinds) if study.situations else set()
-    return [name for name, member in study.members.items() if name in in_use and not member.design]
-
-
 def require_checks(study: Study) -> None:
     require_code(study)
-    names = without_checks(study)
+    names = study.members_without_checks
     if names:
         raise InputError(
             f"The member {', '.join(names)} has no design check, so the code gives it no size to assess. Add one on "

@@ -12,7 +12,7 @@ from functools import reduce
 from operator import getitem
 from typing import Any, NamedTuple
 
-from calibration.study.files.documents import toml_value
+from calibration.study.files.documents import toml_key, toml_value
 
 Keys = tuple[str, ...]
 Spelling = Callable[[str], str]
@@ -105,7 +105,7 @@ def _line(key: Keys, value: Any) -> str:
 
 
 def _dotted(keys: Keys) -> str:
-    return ".".join(key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key) for key in keys)
+    return ".".join(map(toml_key, keys))
 
 
 def _escaped(text: str) -> str:

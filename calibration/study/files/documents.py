@@ -96,21 +96,21 @@ def _table(values: Mapping[str, Any], path: tuple[str, ...]) -> list[str]:
     def opens_table(key: str) -> bool:
         return isinstance(values[key], dict) and (not path or path in _TABLES_OF_TABLES or path[0] == "members")
 
-    lines = [f"{_key(key)} = {toml_value(value)}" for key, value in values.items() if not opens_table(key)]
+    lines = [f"{toml_key(key)} = {toml_value(value)}" for key, value in values.items() if not opens_table(key)]
     if path and (lines or not values):
-        lines = ["", f"[{'.'.join(map(_key, path))}]", *lines]
+        lines = ["", f"[{'.'.join(map(toml_key, path))}]", *lines]
     for key in filter(opens_table, values):
         lines += _table(values[key], (*path, key))
     return lines
 
 
-def _key(key: str) -> str:
+def toml_key(key: str) -> str:
     return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key)
 
 
 def toml_value(value: Any) -> str:
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{_key(key)} = {toml_value(item)}" for key, item in value.items()) + " }"
+        return "{ " + ", ".join(f"{toml_key(key)} = {toml_value(item)}" for key, item in value.items()) + " }"
     if isinstance(value, list):
         items = [toml_value(item) for item in value]
         line = f"[{', '.join(items)}]"
