@@ -13,7 +13,7 @@ _MOST_POINTS = 1_500  # More would slow the redrawing, and only overlap.
 _COSTS = {"total_cost": "total", "price": "price", "failure_cost": "expected cost of failure"}
 
 
-def size_text(size: float) -> str:
+def short_size(size: float) -> str:
     """Four digits, and no exponent for a large size."""
     return f"{size:.0f}" if 1e3 <= abs(size) < 1e9 else f"{size:.4g}"
 
@@ -65,7 +65,7 @@ def _solved(curve: pd.DataFrame) -> pd.DataFrame:
 def _found(row: pd.Series, column: str, label: str) -> list[Chart]:
     if row["status"] != OK:
         return []
-    point, text = charts.marker([row["size"]], [row[column]], f"{row['held_by'] or label}: {size_text(row['size'])}")
+    point, text = charts.marker([row["size"]], [row[column]], f"{row['held_by'] or label}: {short_size(row['size'])}")
     text["mark"] |= {"align": "left", "dx": 6, "dy": 16}  # Both curves leave room below and to the right.
     return [point, text]
 
@@ -73,7 +73,7 @@ def _found(row: pd.Series, column: str, label: str) -> list[Chart]:
 def _today(row: pd.Series) -> list[Chart]:
     """An upright line, since today's cost may lie far above the chart."""
     size = row["size_current"]
-    return [] if np.isnan(size) else charts.upright_level(f"today: {size_text(size)}", size)
+    return [] if np.isnan(size) else charts.upright_level(f"today: {short_size(size)}", size)
 
 
 def _diagonal(ends: list[float]) -> Chart:

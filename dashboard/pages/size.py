@@ -154,7 +154,7 @@ def _headlines(rule: Rule, sizes: pd.DataFrame, aim: Aim) -> None:
             more = f": {np.average(change, weights=found['weight']):+.1%} on today's, in the weighted mean"
         if aim.cost_ratio:
             more += f". That gives β = {_span(found['beta'], '{:.2f}'.format)}{years}"
-        say("For @ by @, the @ is *{@}@.", *opening, _span(found["size"], size_figures.size_text), more, style="lead")
+        say("For @ by @, the @ is *{@}@.", *opening, _span(found["size"], size_figures.short_size), more, style="lead")
     held = HELD_SIZE_COSTS_MORE if aim.cost_ratio else HELD_SIZE_MISSES_TARGET
     for end, group in sizes[sizes["held_by"] != ""].groupby("held_by"):
         notice(held(group.index, count=counted(len(group), "situation"), end=end))
