@@ -35,10 +35,16 @@ class WorkerLost(Exception):
 
 @dataclass(frozen=True)
 class Capacity:
+    """How much work the server takes on."""
+
     running: int = min(4, max(2, (os.cpu_count() or 1) - 1))
+    """A core is left for the server. Two, so that one long job does not block all; four at most, to bound memory."""
     waiting: int = 10
+    """Enough for a burst of requests; more would hardly get their turn in time."""
     seconds_to_wait: float = 60
+    """About as long as a client or a proxy commonly waits for an answer."""
     seconds_to_run: float = 600
+    """Room for a large report, while a runaway job still gives its worker back."""
 
 
 class Worker:

@@ -19,7 +19,7 @@ from calibration.wording import counted
 
 _MOST_FACTORS, _MOST_ROWS = 6, 8
 _LONGEST_SOURCE = 700  # A longer one stands in the basis alone.
-_FAR_BELOW = 0.5
+_FAR_BELOW = 0.5  # In β: the step between the reliability classes of EN 1990, which are 3.3, 3.8 and 4.3.
 
 
 def page_one(results: Results, warnings: list[Notice]) -> Iterator[Block]:

@@ -17,10 +17,10 @@ TRANSFORMS = ("normal", "lognormal", "partial-lognormal", "full")
 COSTS = {"load-factor": "gamma_S", "safety-factor": "n0"}
 """Each cost model is its price p as an expression of `COST_NAMES`, as a user's own curve is."""
 COST_NAMES = ("n0", "n_nominal", "gamma_S")
-HIGHEST_BETA = 12.0
+HIGHEST_BETA = 12.0  # Pf is about 2e-33 there, far beyond any code's target, so a search may end at it.
 USUAL_ALPHA_S = 0.85
 USUAL_COST_RATIO = 50.0
-USUAL_TARGET = 3.5
+USUAL_TARGET = 3.5  # That of AASHTO LRFD, and amid the 3.0 to 3.8 that codes ask of ordinary members.
 RECOMMENDED_COST_RATIOS = {"in general": (15, 50), "thin statistics": (50, 100)}  # By Lee & Shin.
 
 
