@@ -4,12 +4,14 @@
 2. A row that is marked (by a label such as Total, an odd label or an empty row above it) or closes the table is
    compared with the statistics of the rows above. `_Rows.verdict` has the rule for one that agrees.
 3. A row called Total or Mean that agrees with nothing is in doubt, and so is an odd row beside a summary.
+4. So are the last rows if each equals a statistic of the rows above them all, even in few digits.
 
 Whatever is in doubt is named, in a warning or a refusal. Rows are given by their index in the table.
 """
 
 from collections.abc import Collection
 from enum import IntEnum
+from itertools import takewhile
 
 import numpy as np
 
@@ -24,6 +26,7 @@ from calibration.tables.table import Table
 from calibration.wording import listed
 
 _BEARS_OUT_A_NAME = 0.1  # Two digits that agree are enough beside a label such as Mean.
+_WORTH_A_WARNING = 0.1  # For the very last rows, where most summaries stand and a table has few tries at chance.
 _UNLIKELY = 1e-2  # About one table of plain data in a hundred may get a needless warning.
 _BEYOND_CHANCE = 1e-4  # As two numbers of three digits that both agree.
 _MOST_COMPARED = 2_000  # Of marked rows, and of rows above a subtotal, so that a huge table is read in seconds.
@@ -46,6 +49,7 @@ def find_summaries(
     rows = _Rows(table, totals, keep)
     with np.errstate(all="ignore"):
         rows.judge_by_numbers()
+        rows.judge_last_rows()
         rows.judge_first_row()
     rows.judge_neighbours()
     rows.judge_by_labels()
@@ -115,7 +119,9 @@ class _Rows:
         if self.verdicts[row - 1] == Verdict.SUMMARY and (is_named or (is_odd and found.chance < 1)):
             return Verdict.SUMMARY  # As a count under a mean, whose one digit proves little.
         has_new_label = self.labels.is_usual[row - 1] or is_odd
-        return Verdict.WARN if is_unlikely or (is_expected and has_new_label) else Verdict.DATA
+        may_stand_among_data = self.is_marked[row] or found.statistic in ("sum", "mean")  # Others: `judge_last_rows`.
+        is_in_doubt = (is_unlikely and may_stand_among_data) or (is_expected and has_new_label)
+        return Verdict.WARN if is_in_doubt else Verdict.DATA
 
     def _above(self, row: int) -> list[Array]:
         """The rows above: all, those since the last summary, and those since the last empty row."""
@@ -127,6 +133,24 @@ class _Rows:
         is_start = self.is_after_gap[plain], self.verdicts[plain - 1] == Verdict.SUMMARY
         groups = [data[data >= plain[starts][-1]] for starts in is_start if starts.any()]
         return [rows for rows in (data, plain, *groups) if rows.size > 1 or self.labels.is_named[row]]
+
+    def judge_last_rows(self) -> None:
+        """Summaries that prove little one by one, and would spoil each other's statistics if taken for data."""
+        counted = np.flatnonzero(self.verdicts != Verdict.SUMMARY)
+        openings = self.table.text(next(iter(self.table.columns)))
+        for start in counted[2:][self.is_closing[counted[2:]]].tolist():
+            above, last = counted[counted < start], counted[counted >= start].tolist()
+            is_new = not self.labels.is_usual[start]
+            if not is_new and openings[start] in openings[:start]:  # As steel under steel.
+                continue
+            each = (agreement(self.table, self.columns, row, above, is_marked=is_new) for row in last)
+            agreeing = [one for one in takewhile(bool, each) if one]
+            if len(agreeing) < len(last):
+                continue
+            is_unlikely = is_new and np.prod([one.chance for one in agreeing]) <= _WORTH_A_WARNING
+            if is_unlikely or any(one.has_more_decimals for one in agreeing):
+                for row, one in zip(last, agreeing, strict=True):
+                    self._record(row, Verdict.WARN, f"equals the {one.statistic} of rows above")
 
     def judge_first_row(self) -> None:
         """Some tables have their total on top, where it stays in view."""

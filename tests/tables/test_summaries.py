@@ -236,3 +236,23 @@ def test_seeded_tables_keep_their_data_and_lose_their_summaries():
         assert (len(table), table.warnings) == (len(rows), ())
         closing = [summary("ø" * (i + 1), name, rows, 6) for i, name in enumerate(draw.sample(list(STATISTICS), 2))]
         assert len(read(*lines(rows), *closing)) == len(rows)
+
+
+@pytest.mark.parametrize(
+    ("rows", "named"),
+    [
+        (["22", "26", "28", "22.0"], "5"),  # The least value.
+        (["28", "34", "15", "29", "4", "26.5"], "6, 7"),  # The count, and the mean of the same four.
+        (["31", "52", "44", "67", "38", "44"], "7"),  # The median.
+    ],
+)
+def test_last_rows_that_agree_in_few_digits_are_counted_and_named(rows, named):
+    table = read(*rows, header="load")
+    assert len(table) == len(rows)
+    assert ", ".join(sorted(warning.values["rows"] for warning in table.warnings)) == named
+
+
+def test_two_summaries_with_one_label_do_not_pass_for_a_series():
+    rows = ["steel,1,1", "steel,1,1.5", "steel,1,3", "steel,1,0.5", "Σ,1,1.25", "Σ,4.00,4.00"]
+    table = read(*rows, header="resistance,weight,D")
+    assert {warning.values["rows"] for warning in table.warnings} == {"6", "7"}
