@@ -80,7 +80,6 @@ def _define_styles(styles: Any) -> None:
     styles["TOC Heading"].base_style = styles["Normal"]  # Else it is numbered as a heading.
     _style(styles, "Caption", 9, (6, 3))
     styles["Caption"].font.color.rgb = RGBColor.from_string(_INK)
-    _style(styles, "List Bullet", 9.5, (0, 4))
     _style(styles, "List Bullet 2", 8.5, (0, 2))
     _style(styles, "Note", 8.5, (3, 6))
     _style(styles, "Equation", 10, (2, 6))

@@ -27,7 +27,7 @@ def ratios(
     sheet: str | None,
     ratio: str | None = None,
     keep: Sequence[int] = (),
-) -> tuple[Table, Array, list[str]]:
+) -> tuple[Table, Array, list[Notice]]:
     """The table, measured / predicted, and the warnings of how the rows were read and chosen.
 
     `ratio` names a column that holds the ratios already.
@@ -65,7 +65,7 @@ def require_positive(table: Table, column: str, values: Array) -> Array:
     return values
 
 
-def without_rows(table: Table, exclude: Sequence[int]) -> tuple[Table, list[str]]:
+def without_rows(table: Table, exclude: Sequence[int]) -> tuple[Table, list[Notice]]:
     """The table without the rows that the user named, and its warnings with the words that say so."""
     if not len(exclude):
         return table, list(table.warnings)

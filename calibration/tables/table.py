@@ -13,6 +13,7 @@ import pandas as pd
 from calibration.arrays import Array
 from calibration.errors import InputError, located
 from calibration.notices import tables as notices
+from calibration.notices.notice import Notice
 from calibration.spelling import fold, quoted, suggestion
 from calibration.tables.marks import Certainty, Mark, decimal_marks, reads_two_ways
 from calibration.tables.numerals import NO_VALUE, is_failed_formula, readings, values_of
@@ -33,7 +34,7 @@ class Table:
     rows: Sequence[int]
     file: str | None = None
     separator: str = ","
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     """What the user must hear about how the file was read. Every result that is made from the table carries them."""
     other_names: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """What else a column answers to, under a header of several rows."""

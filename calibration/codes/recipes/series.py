@@ -53,7 +53,7 @@ _ACHIEVED = (
 
 
 def followed(
-    procedure: Procedure, table: Table, by: str | None, notes: Sequence[str], comparison: Comparison | None
+    procedure: Procedure, table: Table, by: str | None, notes: Sequence[Notice], comparison: Comparison | None
 ) -> Recipe:
     """A row for all the tests and, with `by`, one for each group."""
     if len(table) < procedure.least_tests:
