@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import streamlit as st
 from calibration.dashboard.editor import editing, library_picker, member_editor, situation_editor
-from calibration.dashboard.editor.blank import blank_study
 from calibration.dashboard.editor.editing import Editing, Places, show_error
 from calibration.dashboard.editor.named_tables import edit_named
 from calibration.dashboard.editor.sheets import Sheets, cited_study, grids_of
@@ -24,6 +23,7 @@ from calibration.errors import InputError
 from calibration.examples import catalogue
 from calibration.spelling import choose
 from calibration.study import oversights
+from calibration.study.blank import blank_study
 from calibration.study.editing.by_hand import BY_HAND
 from calibration.study.files.studies import read_study, study_bytes, uploaded_study
 from calibration.study.library.use import statistics_in

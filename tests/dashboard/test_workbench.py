@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from calibration.dashboard import server
-from calibration.dashboard.editor.blank import blank_study
 from calibration.dashboard.editor.editing import Editing
 from calibration.dashboard.editor.new_name import NAMED_SECTIONS, Renaming
 from calibration.dashboard.editor.renaming import carry, renames_between
@@ -20,6 +19,7 @@ from calibration.evidence import findings
 from calibration.evidence.records.speeds import looks_like_speed
 from calibration.export.bundle import Bundle
 from calibration.export.formats import render
+from calibration.study.blank import blank_study
 from calibration.study.files.documents import fingerprint, plain
 from calibration.study.situations.columns import Constant
 from calibration.study.situations.table import header_words, situations_of, template
