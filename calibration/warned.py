@@ -7,12 +7,12 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from calibration.notices.notice import Notice
+from calibration.notices.notice import Notice, stops_first
 
 
 def with_warnings(table: pd.DataFrame, warnings: Iterable[Notice]) -> pd.DataFrame:
-    """The same table, with these warnings after those that it has, each once."""
-    table.attrs["warnings"] = tuple(dict.fromkeys([*warnings_of(table), *warnings]))
+    """The same table, with these warnings after those that it has, each once. Stops come first."""
+    table.attrs["warnings"] = stops_first([*warnings_of(table), *warnings])
     return table
 
 

@@ -16,6 +16,7 @@ from calibration.export.bundle import Bundle
 from calibration.export.delimited import csv_chunks
 from calibration.export.formats import FORMATS, format_of
 from calibration.export.typeset import printed
+from calibration.notices.notice import is_stop
 from calibration.notices.service import ROWS_NOT_OK
 from calibration.progress import Progress
 
@@ -58,7 +59,7 @@ def deliver(
     bundle: Bundle,
     output: str | None,
     decimal_comma: bool = False,
-    shown: Mapping[str, pd.DataFrame] | None = None,
+    shown: Mapping[str, pd.DataFrame | None] | None = None,
     also: Sequence[Pending | None] = (),
 ) -> NoReturn:
     """End a command. `shown` are the tables for the screen by caption, if not the bundle's own.
@@ -72,25 +73,33 @@ def deliver(
     if output is not None and output != "-":
         files.insert(0, (output, FORMATS[format_of(output)](bundle, decimal_comma)))
     write_together(files)
+    warn([text for text in bundle.warnings if is_stop(text)])
     if output is None:
-        for caption, table in (bundle.tables if shown is None else shown).items():
-            if len(table):
-                print(f"{caption[:1].upper()}{caption[1:]}\n{readable(table)}\n")
+        _show(bundle.tables if shown is None else shown)
     elif output == "-":
         sys.stdout.buffer.writelines(csv_chunks(bundle.result_with_warnings, decimal_comma=decimal_comma, mark=False))
         sys.stdout.buffer.flush()
     for path, _ in files:
         print(f"Wrote {path}", file=sys.stderr)
-    warn(bundle.warnings)
+    warn([text for text in bundle.warnings if not is_stop(text)])
     if not bundle.ok:
         counts = bundle.statuses.value_counts().drop("ok", errors="ignore")
         warn([ROWS_NOT_OK(counts=", ".join(f"{count:,} {status}" for status, count in counts.items() if count))])
     raise typer.Exit(0 if bundle.ok else 1)
 
 
+def _show(tables: Mapping[str, pd.DataFrame | None]) -> None:
+    for caption, table in tables.items():
+        caption = caption[:1].upper() + caption[1:]
+        if table is None:
+            print(f"{caption}\n")
+        elif len(table):
+            print(f"{caption}\n{readable(table)}\n")
+
+
 def warn(warnings: Sequence[str]) -> None:
     for text in warnings:
-        print(f"Warning: {text}", file=sys.stderr)
+        print(text if is_stop(text) else f"Warning: {text}", file=sys.stderr)
 
 
 def readable(table: pd.DataFrame) -> str:

@@ -49,7 +49,7 @@ class Notice(str):
         context: tuple[str, ...] = (),
         afterword: str = "",
     ) -> Notice:
-        notice = super().__new__(cls, ": ".join([*context, kind.text.format(**values)]) + afterword)
+        notice = super().__new__(cls, _sentence(kind.level, context, kind.text.format(**values)) + afterword)
         notice.kind, notice.values, notice.situations, notice.context = kind, values, situations, context
         notice.afterword = afterword
         return notice
@@ -64,9 +64,16 @@ class Notice(str):
 
     @property
     def in_report(self) -> str:
-        return (
-            ": ".join([*self.context, (self.kind.in_report or self.kind.text).format(**self.values)]) + self.afterword
-        )
+        return _sentence(self.level, self.context, self.wording_in_report)
+
+    @property
+    def wording(self) -> str:
+        """The sentence without its level and its context."""
+        return self.kind.text.format(**self.values) + self.afterword
+
+    @property
+    def wording_in_report(self) -> str:
+        return (self.kind.in_report or self.kind.text).format(**self.values) + self.afterword
 
     def within(self, context: str) -> Notice:
         """The same warning, which begins by saying where it arose."""
@@ -75,3 +82,17 @@ class Notice(str):
     def says_the_same_as(self, other: Notice) -> bool:
         """Wherever each arose."""
         return (self.kind, self.situations, self.values) == (other.kind, other.situations, other.values)
+
+
+def _sentence(level: Level, context: tuple[str, ...], text: str) -> str:
+    """A stop says that it is one, so that no output can show it as just another warning."""
+    return ": ".join([*(["Stop"] if level == STOP else []), *context, text])
+
+
+def is_stop(warning: str) -> bool:
+    return isinstance(warning, Notice) and warning.level == STOP
+
+
+def stops_first(warnings: Iterable[Notice]) -> tuple[Notice, ...]:
+    """Each once, and otherwise in their order."""
+    return tuple(sorted(dict.fromkeys(warnings), key=lambda warning: not is_stop(warning)))

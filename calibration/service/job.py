@@ -11,8 +11,8 @@ if TYPE_CHECKING:
 
     from calibration.service.outcomes import Tables
 
-Screen = Mapping[str, "pd.DataFrame"]
-"""The tables that a command prints, by caption."""
+Screen = Mapping[str, "pd.DataFrame | None"]
+"""The tables that a command prints, by caption. A caption without a table is a sentence that stands alone."""
 REQUIRED = inspect.Parameter.empty
 
 
