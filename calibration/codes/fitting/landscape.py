@@ -36,6 +36,11 @@ class FreeFactors:
         lower, upper = np.array([settings.bounds.get(name, (low, high)) for name, low, high in edges]).T
         return cls(rule, settings.free, current, lower, upper, np.isin(settings.free, list(settings.bounds)))
 
+    def only(self, chosen: list[int]) -> FreeFactors:
+        """With the others held at today's values."""
+        arrays = (values[chosen] for values in (self.current, self.lower, self.upper, self.bounded))
+        return FreeFactors(self.rule, tuple(self.names[index] for index in chosen), *arrays)
+
     @property
     def start(self) -> Array:
         return np.clip(

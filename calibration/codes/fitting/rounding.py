@@ -29,7 +29,7 @@ def rounded(task: Task, land: Landscape, optimum: Array) -> Trial:
     """
     step = task.objective.settings.step
     for allowance in _FLOOR_ALLOWANCES:
-        sets = _finalists(land, _best_on_grid(land, optimum, step, allowance))[: task.precision.finalists]
+        sets = _finalists(land, best_on_grid(land, optimum, step, allowance))[: task.precision.finalists]
         if not len(sets):
             raise Stopped(NO_DESIGN, say.NO_MULTIPLE(step=step))
         trials = [trial for trial in task.trials(sets) if not np.isnan(trial.beta).any()]
@@ -61,19 +61,27 @@ def _finalists(land: Landscape, sets: Array) -> Array:
     )
 
 
-def _best_on_grid(land: Landscape, optimum: Array, step: float, tolerance: float) -> Array:
+def _ends_of_grid(land: Landscape, step: float) -> tuple[Array, Array]:
+    return np.ceil(land.free.lower / step - 1e-9), np.floor(land.free.upper / step + 1e-9)
+
+
+def near_on_grid(land: Landscape, optimum: Array, step: float) -> Array:
+    """In multiples of the step, the sets within the bounds whose designs are nearest to those of the optimum."""
+    free, (lowest, highest) = land.free, _ends_of_grid(land, step)
+    effect = free.jacobian(optimum) * np.sqrt(free.rule.weights + 1e-3 / len(free.rule))[:, None] * step
+    width = int(np.clip(min(3_000_000 // free.rule.work, 60 * 4 ** len(optimum)), 300, 20_000))
+    return _nearest(effect.T @ effect + 1e-20 * np.eye(len(optimum)), optimum / step, lowest, highest, width)
+
+
+def best_on_grid(land: Landscape, optimum: Array, step: float, tolerance: float) -> Array:
     """A few sets, the best first, for real runs to choose from. None if the bounds hold no grid point.
 
     A set may lie under the floor by `tolerance`, since the curves may err by so much.
     """
-    free, n = land.free, len(optimum)
-    lowest, highest = np.ceil(free.lower / step - 1e-9), np.floor(free.upper / step + 1e-9)
+    free, n, (lowest, highest) = land.free, len(optimum), _ends_of_grid(land, step)
     if (lowest > highest).any():
         return np.empty((0, n))
-    effect = free.jacobian(optimum) * np.sqrt(free.rule.weights + 1e-3 / len(free.rule))[:, None] * step
-    width = int(np.clip(min(3_000_000 // free.rule.work, 60 * 4**n), 300, 20_000))
-    points = _nearest(effect.T @ effect, optimum / step, lowest, highest, width)
-
+    points = near_on_grid(land, optimum, step)
     if land.objective.floor is not None:  # All of the nearest points may lie under it.
         points = np.vstack([points, np.clip(np.round(free.towards_safety(optimum) / step), lowest, highest)])
 
