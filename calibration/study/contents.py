@@ -18,6 +18,7 @@ from calibration.study.sections.code import FERRY_BORGES, METHODS, Code, Fit
 from calibration.study.sections.draft import Draft
 from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, LOAD_EFFECT, Member
 from calibration.study.sections.report import Report
+from calibration.study.sections.review import Review
 from calibration.study.sections.statistics import (
     Load,
     MemberVariable,
@@ -54,8 +55,9 @@ class StudyContents(Document):
     caution: str = ""
     """What every reader of its results must know. It is a warning of each."""
     report: Report | None = None
+    review: Review | None = None
 
-    later_keys = ("variables", "correlations", "members", "caution", "vary")
+    later_keys = ("variables", "correlations", "members", "caution", "vary", "review")
 
     @property
     def kinds(self) -> list[str]:

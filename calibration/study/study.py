@@ -47,6 +47,8 @@ class Study(StudyContents):
         The free factors and the target.
     draft, report : dict, optional
         The settings of the drafted clauses and of the report.
+    review : dict, optional
+        In `accept`, the reason for each kind of stop that the committee has seen.
     vary : dict
         The values of each input of a parameter study.
     caution : str

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from calibration.errors import InputError
-from calibration.study.sections.base import Section
+from calibration.study.sections.base import Number, Section
 
 
 def _date(value: Any) -> Any:
@@ -32,3 +32,7 @@ class Report(Section):
     number: Annotated[str, BeforeValidator(_whole_number)] = ""
     date: Annotated[str, BeforeValidator(_date)] = ""
     target_reason: str = ""
+    target_reason_for: Number | None = None
+    """The target that the reason was written for. It is not printed."""
+
+    later_keys = ("target_reason_for",)
