@@ -19,7 +19,6 @@ from calibration.wording import listed
 
 APPROXIMATE = ("form", "sorm")
 _WORTH_SAYING = 0.01  # A smaller difference stands in the tables alone.
-_UNDER_THE_FLOOR = 1e-3  # Less may be the integral's own error.
 _ALL_UP_TO = 3_000  # Situations, which take a second or two.
 _LOWEST, _WEIGHTIEST, _SAMPLE = 8, 5, 20
 
@@ -68,24 +67,28 @@ class Check:
         return self.approximate - self.exact
 
     def exact_by_row(self, count: int) -> Array:
-        """NaN in the situations that were not checked."""
-        exact = np.full(count, np.nan)
-        exact[self.rows] = self.exact
-        return exact
+        """NaN in the situations that were not checked, or did not settle."""
+        return self._by_row(self.exact, count)
+
+    def estimate_by_row(self, count: int) -> Array:
+        """The same with the rough ones too, each at the upper end of its error."""
+        return self._by_row(np.where(np.isnan(self.exact), self.estimate + self.error, self.exact), count)
+
+    def _by_row(self, values: Array, count: int) -> Array:
+        whole = np.full(count, np.nan)
+        whole[self.rows] = values
+        return whole
 
     def columns(self) -> dict[str, float]:
         """The exact weighted mean and least β, as far as the sample shows them."""
         least = self.exact.min() if len(self.rows) and np.isfinite(self.mean) else np.nan
         return {"beta_mean_integration": self.mean - self.mean_difference, "beta_min_integration": least}
 
-    def warnings(
-        self, under: str = "", floor: float | None = None, row_word: str = "situation", numbers: Array | None = None
-    ) -> list[Notice]:
+    def warnings(self, under: str = "", row_word: str = "situation", numbers: Array | None = None) -> list[Notice]:
         """`under` says which factors these are, as in " under the rounded factors". `numbers` are those of the rows."""
         wording = _Wording(self, self.rows + 1 if numbers is None else numbers[self.rows], row_word, under)
         has_estimates = not np.isnan(self.estimate).all()
         return [
-            *wording.on_the_floor(floor),
             *(wording.on_the_difference() if has_estimates else ()),
             *wording.unsettled(),
         ]
@@ -113,15 +116,6 @@ class _Wording(NamedTuple):
         at = np.flatnonzero(np.isnan(self.check.exact))
         if len(at):
             yield self._notice(say.CHECK_UNSETTLED, at, rows=self._rows(at, 6))
-
-    def on_the_floor(self, floor: float | None) -> Iterator[Notice]:
-        estimate = self.check.estimate
-        below = np.flatnonzero(estimate < (-np.inf if floor is None else floor - _UNDER_THE_FLOOR))
-        below = below[np.argsort(estimate[below])]
-        if len(below):
-            others = f" It is missed in {self._rows(below[1:])} too." if len(below) > 1 else ""
-            beta, row = self._beta(below[0], 3), self._rows(below[:1])
-            yield self._notice(say.FLOOR_UNCONFIRMED, below, floor=floor, beta=beta, row=row, others=others)
 
     def on_the_difference(self) -> Iterator[Notice]:
         """A rough estimate counts by as much of its difference as its error does not explain."""

@@ -6,13 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calibration.codes.check import Check
+from calibration.arrays import Array
+from calibration.codes.check import APPROXIMATE, Check
 from calibration.codes.fit import Calibration, fit, step_warnings, with_fit, with_method
+from calibration.codes.review.proposal import Proposal
+from calibration.codes.review.stops import accepted, crossing_one_in_rows, stops_of
 from calibration.codes.rule import Rule
 from calibration.codes.summary import beta_statistics
 from calibration.errors import InputError, located
 from calibration.members.members import Members
 from calibration.members.outcome import Betas
+from calibration.notices.notice import Notice
 from calibration.optimum.cells import nominal_ratio
 from calibration.optimum.choice import choice_warnings, rows_with_choice
 from calibration.optimum.sweep import central_choice, shortfall_warnings, sweep
@@ -147,7 +151,7 @@ def _from_sweep(study: Study, settings: Draft, method: str, progress: Progress) 
     members = Members.plain(study, index, dict(zip(study.swept_loads, (np.ones(len(cells)), ratio), strict=True)))
     size = (dead + live * ratio) / np.where(phi > 0, phi, np.nan)
     beta = members.betas(size, method).beta
-    check = Check.of(members, size, beta, np.ones(len(cells)), method).warnings(row_word="row")
+    check = Check.of(members, size, beta, np.ones(len(cells)), method)
     status = np.select(
         [cells["status"] != OK, phi <= 0, np.isnan(beta)], [cells["status"], NO_DESIGN, NOT_CONVERGED], OK
     )
@@ -155,6 +159,29 @@ def _from_sweep(study: Study, settings: Draft, method: str, progress: Progress) 
     keys = ["resistance", "transform", "load_ratio", "load_ratio_basis", "cost_ratio", "beta_target"]
     numbers = {name: np.where(status == OK, values, np.nan) for name, values in printed.items()}
     table = cells[keys].assign(**numbers, status=status, held_by=cells["held_by"], method=method)
-    return with_warnings(
-        table, [*oversights.of_statistics(study), *choice_warnings(study), *shortfall_warnings(table), *check]
+    exact = check.estimate_by_row(len(table)) if method in APPROXIMATE else beta
+    stops = _stops(study, members, table, exact) if (status == OK).all() else []
+    remarks = [*oversights.of_statistics(study), *choice_warnings(study), *shortfall_warnings(table)]
+    return with_warnings(table, [*stops, *remarks, *check.warnings(row_word="row")])
+
+
+def _stops(study: Study, members: Members, table: pd.DataFrame, beta: Array) -> list[Notice]:
+    """Beyond the table's load ratios, a designer would take the factors of its nearest row."""
+    assert study.sweep
+    phi, on_dead, on_live = table[["phi_nominal", "gamma_D_nominal", "gamma_L_nominal"]].to_numpy().T
+
+    def sizing(others: Members, like: Array) -> Array:
+        dead, live = (others.values.loads[name] for name in study.swept_loads)
+        return (on_dead[like] * dead + on_live[like] * live) / phi[like]
+
+    def todays_sizing(others: Members, _: Array) -> Array:
+        absent = dict.fromkeys(study.loads, np.zeros(len(others)))
+        return Members.plain(study, others.values.kind, absent | dict(others.values.loads)).sizes(study.factors)
+
+    has_rule = study.combinations and set(table["resistance"]) <= set(study.resistance_factors)
+    is_known = has_rule and not (study.situations and study.situations.inputs)
+    target, weights = table["beta_target"].to_numpy(), np.ones(len(table))
+    proposal = Proposal(
+        study, members, target, study.sweep.beta_min, sizing, todays_sizing if is_known else None, beta, weights
     )
+    return [*accepted(study, crossing_one_in_rows(table)), *stops_of(proposal)]

@@ -1,25 +1,30 @@
 """The factors that serve all the situations of a code best, and the best set fit to print."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from calibration.arrays import Array
 from calibration.codes.check import APPROXIMATE, Check
+from calibration.codes.fitting.alternatives import Alternatives, Rival
 from calibration.codes.fitting.landscape import FreeFactors
 from calibration.codes.fitting.objectives import Objective
 from calibration.codes.fitting.task import Stopped, Task, Trial
 from calibration.codes.fitting.uniqueness import check_structure
 from calibration.codes.remarks import on_results, under
+from calibration.codes.review.proposal import Proposal
+from calibration.codes.review.stops import stops_of
 from calibration.codes.rule import Rule
 from calibration.codes.summary import set_summary
 from calibration.errors import InputError, located
 from calibration.members.outcome import Betas
 from calibration.notices import fit as say
-from calibration.notices.notice import Notice
+from calibration.notices.notice import Notice, stops_first
+from calibration.notices.review import ON_THE_FACTORS
 from calibration.progress import Progress, silent
 from calibration.spelling import fold
 from calibration.status import OK
@@ -39,6 +44,23 @@ class Calibration:
     summary: pd.DataFrame
     situations: pd.DataFrame
     warnings: tuple[Notice, ...]
+    """The stops of the review come first."""
+    _others: Alternatives | None = field(default=None, repr=False, compare=False)
+
+    lazy_tables: ClassVar[tuple[str, ...]] = ("alternatives",)
+    """A file holds these too."""
+
+    @cached_property
+    def alternatives(self) -> pd.DataFrame:
+        """The proposal, no change, the best sets that change one factor or two, and the next best printable ones.
+
+        They take further runs, and so are worked out when they are first asked for.
+        """
+        return _alternatives(self._others) if self._others else pd.DataFrame({"alternative": [], "status": []})
+
+    def distant_rival(self) -> Rival | None:
+        """A set that is clearly different from the rounded one and almost as good, if there is one."""
+        return self._others.distant_rival() if self._others else None
 
     def to_frame(self) -> pd.DataFrame:
         return self.factors
@@ -114,8 +136,9 @@ def fit(study: StudyLike, *, progress: Progress = silent, **changes: Any) -> Cal
 
     with opened(study) as study:
         task, today = _task(with_fit(study, changes))
-        found, stop = best_sets(task, today, progress)
-        return _result(task, {"current": today, **found}, stop)
+        found, stop, landscape = best_sets(task, today, progress)
+        others = Alternatives(task, landscape, today, found["optimal"], found["rounded"]) if landscape else None
+        return _result(task, {"current": today, **found}, stop, others)
 
 
 def _task(study: Study) -> tuple[Task, Trial]:
@@ -131,7 +154,7 @@ def _task(study: Study) -> tuple[Task, Trial]:
     return Task(free, objective, study.method), today
 
 
-def _result(task: Task, trials: Mapping[str, Trial], stop: Stopped | None) -> Calibration:
+def _result(task: Task, trials: Mapping[str, Trial], stop: Stopped | None, others: Alternatives | None) -> Calibration:
     """`trials` has the sets that the fit reached. The others stand in the tables without numbers."""
     free, rule, status = task.free, task.rule, stop.status if stop else OK
     unsized = np.full(len(rule), np.nan)
@@ -150,6 +173,7 @@ def _result(task: Task, trials: Mapping[str, Trial], stop: Stopped | None) -> Ca
     held, holding = _held(task, sets["optimal"])
     factors = pd.DataFrame({"factor": free.names, **{name: trial.factors for name, trial in sets.items()}})
     warnings = [
+        *(_stops(task, trials["rounded"], checks.get("rounded")) if "rounded" in trials else ()),
         *rule.warnings(),
         *step_warnings(rule.study),
         *task.objective.notes,
@@ -158,13 +182,35 @@ def _result(task: Task, trials: Mapping[str, Trial], stop: Stopped | None) -> Ca
         *_remarks(task, trials),
     ]
     if "rounded" in checks:
-        warnings += checks["rounded"].warnings(" under the rounded factors", task.objective.floor)
+        warnings += checks["rounded"].warnings(" under the rounded factors")
     return Calibration(
         factors=factors.assign(basis="nominal", status=status, held_by=held, method=task.method),
         summary=pd.DataFrame(rows),
         situations=_situations(task, sets, trials),
-        warnings=tuple(warnings),
+        warnings=stops_first(warnings),
+        _others=others,
     )
+
+
+def _stops(task: Task, trial: Trial, check: Check | None) -> list[Notice]:
+    beta = check.estimate_by_row(len(task.rule)) if check else trial.beta
+    factors, objective = task.free.all_factors(trial.factors), task.objective
+    return stops_of(Proposal.of_factors(task.rule, factors, objective.target, objective.floor, beta))
+
+
+def _alternatives(others: Alternatives) -> pd.DataFrame:
+    """Each with the stops that its factors would draw, by the β of the fit's method."""
+    task, rows = others.task, []
+    for name, trial in (("proposed", others.rounded), *others.sets()):
+        row = _summary_row(task, name, trial, others.today, None)
+        kinds = [stop.kind.name for stop in _stops(task, trial, None) if stop.kind in ON_THE_FACTORS]
+        rows.append(
+            {"alternative": name}
+            | {f"{factor}_nominal": value for factor, value in zip(task.free.names, trial.factors, strict=True)}
+            | {key: row[key] for key in ("beta_mean", "beta_min", "resistance_change_mean", "objective")}
+            | {"stops": ", ".join(dict.fromkeys(kinds)), "method": task.method, "status": row["status"]}
+        )
+    return pd.DataFrame(rows)
 
 
 def _summary_row(task: Task, name: str, trial: Trial, today: Trial, check: Check | None) -> dict[str, Any]:

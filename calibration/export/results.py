@@ -29,7 +29,8 @@ def bundle_of(
     """A table, or a result that holds several; `first` names the one that is to lead, if not the usual one."""
     if isinstance(result, pd.DataFrame):
         return Bundle({"results": result}, document, warnings_of(result), settings)
-    parts = {field.name: getattr(result, field.name) for field in fields(result)}
+    names = [*(field.name for field in fields(result)), *getattr(result, "lazy_tables", ())]
+    parts = {name: getattr(result, name) for name in names}
     tables = {name: part for name, part in parts.items() if isinstance(part, pd.DataFrame)} | dict(extra or {})
     first = choose("table", first or next(iter(tables)), tables)
     filled = {name: table for name, table in tables.items() if len(table)}

@@ -72,6 +72,10 @@ class Members:
     def take(self, rows: Array | slice) -> Members:
         return Members(self.values.take(rows))
 
+    def in_study(self, study: Study) -> Members:
+        """The same members under another rule."""
+        return Members(replace(self.values, study=study))
+
     @property
     def is_plain(self) -> Array:
         """A study lists its plain resistances before its members by formula."""

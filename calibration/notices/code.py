@@ -56,11 +56,6 @@ METHOD_DIFFERS = NoticeKind(
     WARNING,
     "{method} is {difference:.2f} too {side} in {row}{under}, where integration gives {beta}.{least}{mean}",
 )
-FLOOR_UNCONFIRMED = NoticeKind(
-    "floor-unconfirmed",
-    WARNING,
-    "The floor of {floor:.4g} is met by {method} alone: integration gives {beta} in {row}{under}.{others}",
-)
 CHECK_UNSETTLED = NoticeKind(
     "check-unsettled", WARNING, "The check of {method} by integration did not settle in {rows}{under}."
 )

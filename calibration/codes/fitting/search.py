@@ -55,11 +55,15 @@ class Optimum:
     """Wide enough to look for the rounded set on."""
 
 
-def best_sets(task: Task, today: Trial, progress: Progress) -> tuple[dict[str, Trial], Stopped | None]:
-    """The "optimal" and the "rounded" set as far as they are found, and the reason if one is not.
+class Best(NamedTuple):
+    sets: dict[str, Trial]
+    """The "optimal" and the "rounded" one, as far as they are found."""
+    stop: Stopped | None = None
+    landscape: Landscape | None = None
 
-    The search starts again from today's set or the rounded one, whenever that beats the optimum.
-    """
+
+def best_sets(task: Task, today: Trial, progress: Progress) -> Best:
+    """The search starts again from today's set or the rounded one, whenever that beats the optimum."""
     printed = [today] if is_printable(task, today) else []
     try:
         best = _no_worse(task, _optimum(task, _first_curves(task, today), None, progress), today)
@@ -67,13 +71,13 @@ def best_sets(task: Task, today: Trial, progress: Progress) -> tuple[dict[str, T
             try:
                 printed = [task.best_of(rounded(task, best.landscape, best.trial.factors), printed)]
             except Stopped as stopped:
-                return {"optimal": best.trial}, stopped
+                return Best({"optimal": best.trial}, stopped)
             last, best = best, _no_worse(task, best, printed[0])
             if best is last:
-                return {"optimal": best.trial, "rounded": printed[0]}, None
+                return Best({"optimal": best.trial, "rounded": printed[0]}, None, best.landscape)
     except Stopped as stopped:
-        return {}, stopped
-    return {}, Stopped(NOT_CONVERGED, say.BEATEN())
+        return Best({}, stopped)
+    return Best({}, Stopped(NOT_CONVERGED, say.BEATEN()))
 
 
 def _no_worse(task: Task, best: Optimum, rival: Trial) -> Optimum:

@@ -1,0 +1,127 @@
+"""β beyond the situations. A fit knows nothing of a mix of loads that no situation has, and a code is used for all."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from calibration.arrays import Array
+from calibration.codes.review.mends import AddCombination, AddSituations, Mend
+from calibration.codes.review.mixes import Mixes, by_variable_share, towards_each_load
+from calibration.codes.review.proposal import Proposal, exact
+from calibration.codes.rule import Rule
+from calibration.errors import InputError
+from calibration.members.members import Members
+from calibration.members.required import required_sizes
+from calibration.notices import review as say
+from calibration.notices.notice import Notice
+from calibration.study.sections.code import USUAL_STEP
+from calibration.wording import listed
+
+FAR_BELOW = 0.5
+"""In β, under the target."""
+_LOWER = 0.01  # Than today. Less may be the error of two integrals.
+_LARGEST_FACTOR = 4.0  # Of a further combination. No code would print more.
+_FACTOR = "factor_of_a_further_combination"
+
+
+def unsafe_outside(proposal: Proposal) -> Iterator[Notice]:
+    """One stop for the permanent loads together, and one for each variable load."""
+    mixes, load, is_alone = towards_each_load(proposal.members, proposal.beta)
+    if not len(load):
+        return
+    target = proposal.aim[mixes.like]
+    size = proposal.sizing(mixes.members, mixes.like)
+    todays_size = proposal.todays_sizing(mixes.members, mixes.like) if proposal.todays_sizing else np.nan * size
+    beta = _exact_if_random(mixes.members, np.where(size == todays_size, np.nan, size))
+    is_low = beta < target - FAR_BELOW
+    today = _exact_if_random(mixes.members, np.where(is_low, todays_size, np.nan))
+    is_unsafe = is_low & ~(beta > today - _LOWER)
+    loads = proposal.study.loads
+    group = np.array([name if loads[name].kind == "variable" else "" for name in load], object)
+    for name in dict.fromkeys(group[is_unsafe]):
+        rows = np.flatnonzero(is_unsafe & (group == name))
+        worst = rows[np.argmin((beta - target)[rows])]
+        wanted = np.where(is_alone, target, np.fmin(today, target - FAR_BELOW + 5 * _LOWER))
+        mend = _mend(proposal, mixes, rows, load, wanted, beta) if proposal.factors else None
+        kinds = dict.fromkeys(proposal.study.kinds[kind] for kind in mixes.members.values.kind[[worst, *rows]])
+        member, *others = kinds
+        yield say.UNSAFE_OUTSIDE(
+            member=member,
+            mix=f"{load[worst]} alone" if is_alone[worst] else _in_words(mixes.loads_of(worst)),
+            beta=beta[worst],
+            target=target[worst],
+            today="" if np.isnan(today[worst]) else f" Today's factors give {today[worst]:.2f}.",
+            others=f" So too for {listed(others, 4)}." if others else "",
+            advice=_advice(mend, mixes, load[worst]),
+            mend=mend,
+        )
+
+
+def _exact_if_random(members: Members, size: Array) -> Array:
+    """A load without scatter may leave a member with nothing random, and so without a β."""
+    try:
+        return exact(members, size)
+    except InputError:
+        rows = np.arange(len(size))
+        if len(rows) == 1:
+            return np.full(1, np.nan)
+        return np.concatenate([_exact_if_random(members.take(half), size[half]) for half in np.array_split(rows, 2)])
+
+
+def _in_words(loads: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {q:g}" for name, q in loads.items() if q)
+
+
+def _advice(mend: Mend | None, mixes: Mixes, load: str) -> str:
+    if isinstance(mend, AddCombination):
+        return f"Add the combination {mend.text} to `combinations`, which mends it."
+    if isinstance(mend, AddSituations):
+        return f"Add a situation with {'; and one with '.join(map(_in_words, mend.loads[:3]))}, and fit again."
+    return f"Widen `load_ratios` towards {load} alone, or say in the clause that it does not hold there."
+
+
+def _mend(proposal: Proposal, mixes: Mixes, rows: Array, load: Array, wanted: Array, beta: Array) -> Mend:
+    """A further combination if one will do; or else each member's least safe mix as a situation."""
+    names = list(dict.fromkeys(load[rows]))
+    loads = names[0] if len(names) == 1 else f"({' + '.join(names)})"
+    factor = _least_factor(proposal, mixes.members.take(rows), loads, wanted[rows])
+    if factor is not None:
+        return AddCombination(f"{factor:g}*{loads}")
+    rising = rows[np.argsort(beta[rows])]
+    chosen = rising[~pd.Series(mixes.members.values.kind[rising]).duplicated().to_numpy()]
+    return AddSituations(tuple(mixes.like[chosen].tolist()), tuple(map(mixes.loads_of, chosen)))
+
+
+def _least_factor(proposal: Proposal, members: Members, loads: str, wanted: Array) -> float | None:
+    """On the fit's step, for which a combination of these loads alone gives all these members their β."""
+    study = proposal.study
+    assert study.code and proposal.factors
+    if not study.code.combinations:
+        return None
+    step = study.fit.step if study.fit else USUAL_STEP
+    code = study.code.replace(
+        combinations=(*study.code.combinations, f"{_FACTOR}*{loads}"), factors={**study.code.factors, _FACTOR: 1.0}
+    )
+    with_it = members.in_study(study.replace(code=code))
+    factors = np.round(np.arange(1, _LARGEST_FACTOR, max(step, 0.01)) / step) * step
+    needed = required_sizes(members, wanted, "integration").size
+    is_enough = (with_it.sizes({**proposal.factors, _FACTOR: factors[:, None]}) >= needed).all(axis=1)
+    return round(float(factors[is_enough.argmax()]), 10) if is_enough.any() else None
+
+
+def beta_by_share(rule: Rule, sets: Mapping[str, Mapping[str, float]]) -> pd.DataFrame:
+    """For each set of factors, the least and the mean exact β from permanent load alone to variable load alone.
+
+    `calibrated` says whether the situations reach that share. The table is empty if none has both kinds of load.
+    """
+    share = rule.variable_share
+    mixes, shares = by_variable_share(rule.members, rule.weights, share)
+    parts = []
+    for name, factors in sets.items():
+        beta = _exact_if_random(mixes.members, mixes.members.sizes(factors)) if len(shares) else shares
+        grouped = pd.Series(beta).groupby(shares)
+        parts.append(pd.DataFrame({"set": name, "beta_min": grouped.min(), "beta_mean": grouped.mean()}))
+    table = pd.concat(parts).rename_axis("variable_share").reset_index()
+    reached = share[rule.weights > 0]
+    return table.assign(calibrated=table["variable_share"].between(reached.min() - 1e-6, reached.max() + 1e-6))
