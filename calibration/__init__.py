@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from calibration.codes.recipes.design_values import design_values
     from calibration.codes.recipes.fosm import fosm
     from calibration.codes.recipes.result import Recipe
+    from calibration.codes.review.objections import review
     from calibration.codes.size import size
     from calibration.codes.varying.sensitivity import rank_inputs, sensitivity
     from calibration.codes.varying.vary import vary
@@ -57,6 +58,7 @@ _HOMES = {
     "codes.recipes.fosm": ("fosm",),
     "codes.recipes.result": ("Recipe",),
     "codes.varying.sensitivity": ("rank_inputs", "sensitivity"),
+    "codes.review.objections": ("review",),
     "codes.size": ("size",),
     "codes.varying.vary": ("vary",),
     "evidence.experiments.bias": ("stats",),
@@ -117,6 +119,7 @@ __all__ = [
     "read_table",
     "report",
     "response_density",
+    "review",
     "sample_points",
     "save",
     "sensitivity",

@@ -31,7 +31,10 @@ def test_case(name, cases, calibrate, tmp_path, monkeypatch):
         if "refuse" in case:
             assert run.code == 2 and re.search(case["refuse"], run.err)
             continue
-        assert run.code == 0 and len(run.table)
+        assert run.code == 0 and (len(run.table) or "stops" in case)
+        if "stops" in case:
+            stops = set(run.table.loc[run.table["level"] == "stop", "kind"])
+            assert stops >= set(case["stops"]) and bool(stops) == bool(case["stops"])
         assert re.search(case.get("warn", ""), run.err) and not re.search(case.get("quiet", "(?!)"), run.err)
         within = {"abs": case["within"]} if "within" in case else {"rel": case.get("tolerance", 1e-4)}
         for column, right in case.get("right", {}).items():

@@ -75,6 +75,7 @@ def assess(
     screen=lambda done: {
         "Factors": done.result.factors,
         "Reliability, and the change in required size": done.result.summary,
+        "Alternatives": done.result.alternatives,
     },
     lists_output_first=True,
 )
@@ -82,7 +83,7 @@ def fit(
     study: "Study",
     progress: Progress,
     *,
-    table: Annotated[str, Help("What a CSV holds: factors, summary or situations.")] = "factors",
+    table: Annotated[str, Help("What a CSV holds: factors, summary, situations or alternatives.")] = "factors",
     method: Method = None,
 ) -> Tables:
     """The best factors for all situations, rounded for print."""
@@ -90,6 +91,14 @@ def fit(
 
     study = with_method(study, method)
     return Tables.of(study, fit(study, progress=progress), table)
+
+
+@_job("Reviewing", screen=screens.of_review, lists_output_first=True)
+def review(study: "Study", progress: Progress, *, method: Method = None) -> Tables:
+    """What an experienced member of the committee would object to in the proposal."""
+    from calibration.codes.review.objections import review
+
+    return Tables.of(study, review(study, method=method, progress=progress), method=method)
 
 
 @_job("Sizing", screen=lambda done: {"Sizes": done.result})

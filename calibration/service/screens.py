@@ -41,6 +41,12 @@ def of_assessment(done: Tables) -> Screen:
     return shown | {"Summary": done.result.summary, "Check by integration": most_telling(done.result.check)}
 
 
+def of_review(done: Tables) -> Screen:
+    """Sentences are too wide for a table, and so each is a caption of its own."""
+    lines = [f"{row.level} ({row.kind}): {row.message}" for row in done.result.itertuples()]
+    return dict.fromkeys(lines or ["The review has no objection."])
+
+
 def _narrowed(situations: "pd.DataFrame", study: "Study") -> "pd.DataFrame":
     left_out = ["method"]
     has_many_loads = len(study.loads) > _MOST_LOADS
