@@ -23,7 +23,7 @@ from calibration.codes.summary import set_summary
 from calibration.errors import InputError, located
 from calibration.members.outcome import Betas
 from calibration.notices import fit as say
-from calibration.notices.notice import Notice, stops_first
+from calibration.notices.notice import Notice, kinds_of_stops, stops_first
 from calibration.notices.review import ON_THE_FACTORS
 from calibration.progress import Progress, silent
 from calibration.spelling import fold
@@ -203,12 +203,12 @@ def _alternatives(others: Alternatives) -> pd.DataFrame:
     task, rows = others.task, []
     for name, trial in (("proposed", others.rounded), *others.sets()):
         row = _summary_row(task, name, trial, others.today, None)
-        kinds = [stop.kind.name for stop in _stops(task, trial, None) if stop.kind in ON_THE_FACTORS]
+        stops = kinds_of_stops(stop for stop in _stops(task, trial, None) if stop.kind in ON_THE_FACTORS)
         rows.append(
             {"alternative": name}
             | {f"{factor}_nominal": value for factor, value in zip(task.free.names, trial.factors, strict=True)}
             | {key: row[key] for key in ("beta_mean", "beta_min", "resistance_change_mean", "objective")}
-            | {"stops": ", ".join(dict.fromkeys(kinds)), "method": task.method, "status": row["status"]}
+            | {"stops": stops, "method": task.method, "status": row["status"]}
         )
     return pd.DataFrame(rows)
 

@@ -96,3 +96,8 @@ def is_stop(warning: str) -> bool:
 def stops_first(warnings: Iterable[Notice]) -> tuple[Notice, ...]:
     """Each once, and otherwise in their order."""
     return tuple(sorted(dict.fromkeys(warnings), key=lambda warning: not is_stop(warning)))
+
+
+def kinds_of_stops(warnings: Iterable[Notice]) -> str:
+    """For a cell of a table."""
+    return ", ".join(dict.fromkeys(warning.kind.name for warning in warnings if is_stop(warning)))

@@ -21,6 +21,7 @@ _FINALISTS = 2  # Of each sort of set, for real runs to choose from.
 _ON_THE_FLOOR = -1e-3  # The margin above the floor that the curves must show.
 _CLEARLY_DIFFERENT = 0.15  # The share by which some factor must differ.
 _ALMOST_AS_GOOD = 0.02  # In β: a shift of all situations by so much would cost more than the two sets differ.
+_ALMOST_THE_OBJECTIVE = 0.05  # Or as a share of the objective, for a fit that stays far from its target.
 
 
 class Rival(NamedTuple):
@@ -58,8 +59,9 @@ class Alternatives:
         own, sets = self.rounded, self._on_the_grid()
         distant = sets[(np.abs(sets - own.factors) >= _CLEARLY_DIFFERENT * np.maximum(own.factors, 1)).any(axis=1)]
         weights, objective = self.task.rule.weights, self.task.objective
-        shifted = max(objective.value(own.beta + shift, own.size) for shift in (-_ALMOST_AS_GOOD, _ALMOST_AS_GOOD))
-        allowed = max(shifted, self.task.value(own) * (1 if objective.is_cost else 1.05))
+        shifts = (-_ALMOST_AS_GOOD, _ALMOST_AS_GOOD)
+        shifted = max(float(objective.value(own.beta + shift, own.size)) for shift in shifts)
+        allowed = max(shifted, self.task.value(own) * (1 if objective.is_cost else 1 + _ALMOST_THE_OBJECTIVE))
         for trial in self._usable(distant[:1]):
             if self.task.value(trial) <= allowed:
                 return Rival(trial.factors, float(trial.beta @ weights), float(trial.beta.min()))

@@ -10,7 +10,7 @@ from calibration import status
 from calibration.codes.assess import assess
 from calibration.codes.fit import fit, with_method
 from calibration.codes.rule import Rule
-from calibration.notices.notice import Notice
+from calibration.notices.notice import Notice, kinds_of_stops
 from calibration.optimum.sweep import sweep
 from calibration.progress import Progress
 from calibration.study.study import Study
@@ -54,7 +54,11 @@ def _fit(study: Study, method: str | None, progress: Progress) -> Run:
         reason = " ".join(text for text in result.warnings if text not in of_inputs)
     situations = result.situations.rename(columns={"status": "status_input"})
     situations["status"] = result.factors["status"].iloc[0]
-    tables = {"factors": result.factors, "summary": result.summary, "situations": situations}
+    tables = {
+        "factors": result.factors.assign(stops=kinds_of_stops(result.warnings)),
+        "summary": result.summary,
+        "situations": situations,
+    }
     return Run(tables, result.warnings, reason)
 
 
