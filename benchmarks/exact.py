@@ -43,6 +43,8 @@ def eurocode() -> None:
     figure("fit by FORM, with rounding and its check", f"{quick:.2f} s")
     figure(f"  by integration ({fitted.factors['optimal'].to_numpy().round(4)})", f"{exact:.2f} s")
     figure("  time over FORM's", f"{exact / quick:.1f} times", "at most 4")
+    reviewed, _ = timed(lambda: cal.review(study, method="form"), 2)
+    figure("what the review adds to the fit by FORM", f"{reviewed - quick:.2f} s", "the exact fit's time")
 
 
 def stations(count: int) -> cal.Study:

@@ -19,6 +19,7 @@ def arguments(item):
     if hasattr(item, "model_fields"):
         return list(item.model_fields)
     parameters = inspect.signature(item).parameters.values() if callable(item) else ()
+    parameters = [p for p in parameters if not p.name.startswith("_")]
     return [f"{i}:{p.name}" if p.kind is p.POSITIONAL_OR_KEYWORD else p.name for i, p in enumerate(parameters)]
 
 
@@ -49,6 +50,8 @@ def results():
         "response_density": cal.response_density("block"),
         "sample_points": cal.sample_points("block", "rosenblueth"),
         "combine": cal.combine(material=(1, 0.1)),
+        "review": cal.review("bridge"),
+        "alternatives": cal.fit("bridge").alternatives,
         "draft from the fit": cal.draft("bridge"),
         "draft from the sweep": cal.draft("bridge", origin="sweep"),
     }

@@ -35,7 +35,7 @@ def test_a_minus_sign_alone_is_no_fault(cases):
 @pytest.mark.parametrize("command", ["fit", "draft"])
 def test_a_floor_that_only_form_meets_is_said_to_be_so(cases, calibrate, command):
     run = calibrate(command, cases / "faults/floor.toml", "-o", "-")
-    assert "met by FORM alone" in run.err and "integration gives β = 3.7" in run.err
+    assert "Stop: The exact β is 3.7" in run.err and "below the floor of 3.8" in run.err
 
 
 @pytest.mark.parametrize("extension", ["csv", "json", "md", "tex", "xlsx"])
