@@ -206,6 +206,18 @@ def upright_level(label: str, value: float) -> list[Chart]:
     ]
 
 
+def band(label: str, start: float, end: float) -> list[Chart]:
+    """A shaded stretch of the horizontal axis, labelled above. Its outline shows even where it has no width."""
+    data = _data(label=[label], x=[start], x2=[end], middle=[(start + end) / 2])
+    shade = {"type": "rect", "fill": GREY, "fillOpacity": 0.16, "stroke": GREY, "strokeWidth": 0.5}
+    text = {"type": "text", "color": GREY, "dy": -7}
+    above = {"y": {"value": 0}, "text": {"field": "label"}}
+    return [
+        {"data": data, "mark": shade, "encoding": _at(x="x") | {"x2": {"field": "x2"}}},
+        {"data": data, "mark": text, "encoding": _at(x="middle") | above},
+    ]
+
+
 def chart_text(chart: Chart) -> str:
     """Every letter that the chart may show, and some more."""
     tables = chart["datasets"].values()
