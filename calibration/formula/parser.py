@@ -19,6 +19,7 @@ from calibration import limits
 from calibration.errors import InputError
 from calibration.formula.operations import FUNCTION_ALIASES, FUNCTIONS, OPERATIONS
 from calibration.spelling import quoted, unknown
+from calibration.wording import counted
 
 NAME = re.compile(r"[^\W\d]\w*")
 _TOKEN = re.compile(
@@ -167,5 +168,5 @@ class Parser:
         if name in ("min", "max"):
             return self._closed(reduce(lambda a, b: self._apply(name, a, b), inputs))
         if len(inputs) != wanted:
-            raise InputError(f"{name} takes {wanted} argument(s), not {len(inputs)}.")
+            raise InputError(f"{name} takes {counted(wanted, 'argument')}, not {len(inputs)}.")
         return self._closed(self._apply(name, *inputs))

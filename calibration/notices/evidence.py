@@ -11,7 +11,7 @@ FEW_TESTS = NoticeKind(
     "few-tests", WARNING, "With {count} tests the COV is uncertain, and the ranking of distributions says little."
 )
 NO_TAIL_FIT = NoticeKind(
-    "no-tail-fit", NOTE, "The tail holds {count} values, too few or too alike for a fit of its own."
+    "no-tail-fit", NOTE, "The tail has too few values ({count}), or too alike, for a fit of its own."
 )
 
 # The years of a record
@@ -25,7 +25,7 @@ RECORD_GAPS = NoticeKind("record-gaps", NOTE, "No reading in {rows}; such rows c
 ZERO_YEARS = NoticeKind(
     "years-of-zero",
     WARNING,
-    "{count:,} of {total:,} years have a maximum of 0, and count as years without the load (zero_share): {where}. "
+    "The maximum is 0 in {count:,} of {total:,} years, taken as without the load (zero_share): {where}. "
     "If a 0 stands for a missing reading, the load comes out too low; remove it.",
 )
 MISSING_YEARS = NoticeKind(
@@ -198,4 +198,4 @@ ONE_SAMPLE_DECIDES = NoticeKind(
     WARNING,
     "One sample makes {share:.0%} of the variance, which may not exist; truncate the variables.",
 )
-MORE_NOTES = NoticeKind("more-response-notes", NOTE, "{count} more such notes are in the column `note`.")
+MORE_NOTES = NoticeKind("more-response-notes", NOTE, "The column `note` has {count} more.")

@@ -5,7 +5,7 @@ from calibration.notices.notice import NOTE, WARNING, NoticeKind
 SHORT_OF_TARGET = NoticeKind(
     "transform-falls-short",
     WARNING,
-    "Under the study's distributions, {rows} {fall} more than {margin:g} short of the β that they aim at; the worst "
+    "Under the study's distributions, {rows} {fall} more than {margin:g} short of the β aimed at; the worst "
     'reaches {achieved:.2f} for {target:.2f}. The transform "full" reaches the target.',
 )
 CHOSEN_RESISTANCE_MISSING = NoticeKind(

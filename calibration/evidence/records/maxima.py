@@ -126,7 +126,7 @@ def _years_with_load(record: Record) -> Record:
     at = np.flatnonzero(record.values)
     table, values = record.table.take(at), record.values[at]
     if not can_be_fitted(require_positive(table, record.column, values)):
-        reason = f"a fit needs at least 5 maxima above 0, not all alike, and there are those of {len(at)} year(s)."
+        reason = f"a fit needs at least 5 maxima above 0, not all alike, and the record has {len(at)}."
         raise InputError(" ".join([reason, *record.warnings]), file=table.file)
     return Record(table, record.column, values, None if record.years is None else record.years[at], record.warnings)
 
