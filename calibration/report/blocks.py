@@ -48,7 +48,7 @@ class Heading:
 class Paragraph:
     text: Runs
     style: str = "text"
-    """Or "clause" (text for the code, with a bar beside it) or "note" (small)."""
+    """Or "clause" (text for the code, with a bar beside it), "note" (small) or "stop" (in a red box)."""
 
 
 @dataclass(frozen=True)

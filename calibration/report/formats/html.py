@@ -55,6 +55,9 @@ math { font-family: "Cambria Math", "STIX Two Math", "DejaVu Math TeX Gyre", mat
 .equation { text-align: center }
 .note { font-size: 8.5pt }
 .clause { border-left: 2pt solid #0072b2; padding: 3pt 0 3pt 1em; margin: 0 }
+.stop { border-left: 4pt solid #b3261e; background: #fdecea; padding: 3pt 8pt; margin: 0; print-color-adjust: exact }
+.stop b, .stop strong { color: #b3261e; font-size: 1.15em }
+.stop + :not(.stop, h2) { margin-top: 6pt }
 .page { break-before: page }
 """
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"

@@ -1,6 +1,7 @@
 // The layout of the PDF. The document comes from pdf.py as data: never pass any of it to eval, read or include.
 #let report = json(bytes(sys.inputs.document))
 #let ink = rgb("17365d")
+#let alarm = rgb("b3261e")
 
 #set document(title: report.title, author: report.authors)
 #set text(font: ("Libertinus Serif", ..report.fonts), size: 10.5pt, lang: "en")
@@ -59,6 +60,12 @@
 #let clause(body) = block(
   width: 100%, stroke: (left: 2pt + rgb("0072b2")), inset: (left: 1em), outset: (y: 0.46em), body,
 )
+#let stop(body) = block(
+  width: 100%, fill: rgb("fdecea"), stroke: (left: 4pt + alarm), inset: (x: 0.9em), outset: (y: 0.5em), {
+    show strong: set text(fill: alarm, size: 1.15em)
+    body
+  },
+)
 #let note(runs) = block(above: 0.6em, text(size: 9pt, prose(runs)))
 #let caption(it) = text(size: 9.5pt, fill: ink)[*#it.name.* #prose(it.caption)]
 
@@ -96,6 +103,7 @@
   } else if it.kind == "Paragraph" {
     block(sticky: it.leads_in, above: if it.style == "note" { 0.6em } else { auto }, {
       if it.style == "clause" { clause(prose(it.text)) }
+      else if it.style == "stop" { stop(prose(it.text)) }
       else if it.style == "note" { note(it.text) }
       else { par([#prose(it.text)]) }
     })
@@ -111,7 +119,7 @@
       if it.note.len() > 0 { note(it.note) }
     })
   } else if it.kind == "Figure" {
-    [#block(above: 1.2em, below: 1.2em, breakable: false, chart(it) + caption(it))#label(it.anchor)]
+    [#block(width: 100%, above: 1.2em, below: 1.2em, breakable: false, chart(it) + caption(it))#label(it.anchor)]
   } else if it.kind == "Verbatim" {
     show raw: set text(font: ("DejaVu Sans Mono", ..report.fonts), size: 7.5pt)
     raw(it.lines.join("\n", default: ""), block: true)

@@ -42,7 +42,12 @@ from calibration.report.formats.outline import Outline, Place, byline, text_of_f
 from calibration.report.formats.word_maths import office_math
 from calibration.report.maths import breakable
 
-_STYLES = {"text": "Normal", "clause": "Clause", "note": "Note"}
+_STYLES = {"text": "Normal", "clause": "Clause", "note": "Note", "stop": "Stop"}
+_STOP_STYLE = """
+<w:style w:type="paragraph" w:customStyle="1" w:styleId="Stop"><w:name w:val="Stop"/><w:basedOn w:val="Normal"/>
+<w:pPr><w:keepLines/><w:pBdr><w:left w:val="single" w:sz="32" w:space="8" w:color="B3261E"/></w:pBdr>
+<w:shd w:val="clear" w:color="auto" w:fill="FDECEA"/><w:ind w:left="240"/></w:pPr>
+<w:rPr><w:color w:val="7A1712"/></w:rPr></w:style>"""
 _UNNUMBERED, _SECTIONS, _ANNEXES = 0, 90, 91  # The ids of Word's numbered lists.
 
 
@@ -80,6 +85,7 @@ class _Writer:
     def __init__(self, outline: Outline) -> None:
         self.outline, self.bookmarks, self.starts_page = outline, count(1), False
         self.document = new_document(outline.title.text, outline.footer, ", ".join(outline.title.authors))
+        self.document.styles.element.append(element(_STOP_STYLE))
         _define_list(self.document, _SECTIONS)
         _define_list(self.document, _ANNEXES)
         for level in (1, 2, 3):
