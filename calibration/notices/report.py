@@ -4,7 +4,7 @@ from calibration.notices.notice import WARNING, NoticeKind
 
 ROWS_WITHOUT_RESULT = NoticeKind("rows-without-result", WARNING, "There is no result for {rows} of {where}: {why}.")
 NOT_ASSESSED = NoticeKind(
-    "code-not-assessed", WARNING, "The code is not assessed, since {members} has no `design` check."
+    "code-not-assessed", WARNING, "The code is not assessed, since there is no `design` check for {members}."
 )
 DRAFT_STEP_TAKEN = NoticeKind(
     "draft-step-taken",

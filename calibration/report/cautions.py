@@ -9,8 +9,9 @@ import pandas as pd
 
 from calibration.export.typeset import runs
 from calibration.notices import report as say
-from calibration.notices.code import ON_THE_METHOD
-from calibration.notices.notice import Notice
+from calibration.notices.code import METHOD_DIFFERS, ON_THE_METHOD
+from calibration.notices.notice import Notice, is_stop, stops_first
+from calibration.notices.review import OBJECTIONS
 from calibration.notices.study import CAUTION
 from calibration.optimum.choice import choice_warnings
 from calibration.report.blocks import Block, Items, Paragraph
@@ -26,10 +27,12 @@ from calibration.wording import counted
 
 @dataclass(frozen=True)
 class Cautions:
-    """Those that bear on the `decision` are for page one. The others are about one section's own numbers."""
+    """The `stops` and those that bear on the `decision` are for page one. The others are about one section."""
 
+    stops: list[Notice]
     decision: list[Notice]
-    fit: list[Notice]
+    differences: list[Notice]
+    """Of FORM or SORM from the exact β. Page one has them in a line, and `sweep` or `check` in full."""
     sweep: list[Notice]
     check: list[Notice]
     vary: list[Notice]
@@ -45,19 +48,23 @@ class Cautions:
 
         on_method, on_members = _of_today(results)
         has_own_check = results.drafted is not None
-        decision = [*_of_draft(results), *on_members, *([] if has_own_check else on_method), *_of_study(results)]
-        decision.sort(key=lambda notice: notice.kind != CAUTION)
+        found = [*_of_draft(results), *results.review_notes, *on_members, *_of_study(results)]
+        found += [] if has_own_check else on_method
+        found.sort(key=lambda notice: (notice.kind != CAUTION, notice.kind not in OBJECTIONS))
+        differences = [notice for notice in found if notice.kind == METHOD_DIFFERS]
+        of_today = [notice.within("With today's factors") for notice in on_method if has_own_check]
         return cls(
-            decision=unsaid(decision),
-            fit=unsaid(results.fitted.warnings if results.fitted else ()),
-            sweep=unsaid(_of_sweep(results)),
-            check=unsaid(notice.within("With today's factors") for notice in on_method if has_own_check),
+            stops=unsaid(filter(is_stop, found)),
+            decision=unsaid(notice for notice in found if notice not in differences),
+            differences=differences,
+            sweep=unsaid([*_of_sweep(results), *differences] if results.swept else ()),
+            check=unsaid([*differences, *of_today]),
             vary=unsaid(warnings_of(next(iter(results.varied.tables.values()))) if results.varied else ()),
         )
 
     @property
     def all(self) -> list[Notice]:
-        return [*self.decision, *self.fit, *self.sweep, *self.check, *self.vary]
+        return list(stops_first([*self.stops, *self.decision, *self.vary, *self.sweep, *self.check]))
 
 
 def listed(warnings: list[Notice], study: Study) -> Iterator[Block]:
@@ -86,7 +93,7 @@ def _of_today(results: Results) -> tuple[list[Notice], list[Notice]]:
     if not results.today or not results.rule:
         return [], []
     on_method = [notice for notice in results.today.warnings if notice.kind in ON_THE_METHOD]
-    given = [*on_method, *(results.fitted.warnings if results.fitted and results.is_from_fit else ())]
+    given = [*on_method, *(results.fitted.warnings if results.fitted else ())]
     others = [notice for notice in results.today.warnings if not any(map(notice.says_the_same_as, given))]
     return on_method, [*others, *failures(results.today.situations, "situation", "today's code")]
 
@@ -96,7 +103,7 @@ def _of_study(results: Results) -> Iterator[Notice]:
     if study.members_without_checks:
         yield say.NOT_ASSESSED(members=", ".join(study.members_without_checks))
     yield from results.rule.warnings() if results.rule else oversights.of_statistics(study)
-    if study.fit and results.given.fit and study.fit.step != results.given.fit.step:
+    if results.fitted and study.fit and results.given.fit and study.fit.step != results.given.fit.step:
         yield say.DRAFT_STEP_TAKEN(draft=study.fit.step, fit=results.given.fit.step)
     if not study.reference_period:
         yield say.NO_PERIOD()

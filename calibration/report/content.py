@@ -54,9 +54,9 @@ class Content:
 
 
 def _sections(results: Results, cautions: Cautions) -> Iterator[Block]:
-    yield from page_one(results, cautions.decision)
+    yield from page_one(results, cautions)
     yield from (PageBreak(), Contents())
-    yield from draft_clause(results)
+    yield from _clause(results, cautions)
     yield from basis(results)
     yield from method(results)
     if results.today or results.swept:
@@ -69,6 +69,15 @@ def _sections(results: Results, cautions: Cautions) -> Iterator[Block]:
     yield from grid_annex(results)
     yield from provenance(results)
     yield from the_study(results)
+
+
+def _clause(results: Results, cautions: Cautions) -> list[Block]:
+    """Its page may be circulated alone, so the stops are named under its heading."""
+    blocks = list(draft_clause(results))
+    if cautions.stops:
+        text = runs("*{Do not adopt this clause as it stands.} Page 1 says why.")
+        blocks.insert(1, Paragraph(text, "stop"))
+    return blocks
 
 
 def _tables(results: Results) -> Iterator[pd.DataFrame]:

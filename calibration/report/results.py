@@ -12,12 +12,15 @@ from calibration.codes.assess import Assessment, assess
 from calibration.codes.check import APPROXIMATE, Check
 from calibration.codes.draft import comes_from_fit, draft, from_fit, step_of, with_step
 from calibration.codes.fit import Calibration, fit
+from calibration.codes.review.objections import notes_on
+from calibration.codes.review.outside import beta_by_share
 from calibration.codes.rule import Rule
 from calibration.codes.varying.jobs import jobs_of
 from calibration.codes.varying.sensitivity import inputs, rank_inputs
 from calibration.codes.varying.vary import job_for, vary_tables
 from calibration.export.figures import method_name
 from calibration.export.vary_figures import TABLES
+from calibration.notices.notice import Notice
 from calibration.optimum.choice import rows_with_choice
 from calibration.optimum.sweep import central_cell, central_choice, sweep
 from calibration.progress import Progress, part
@@ -53,7 +56,7 @@ class Varied:
 
 @dataclass
 class Results:
-    """A result is None where the study has no section for it."""
+    """A result is None where the study has no section for it, and so is the fit or the sweep that proposes nothing."""
 
     given: Study
     asked_method: str | None
@@ -89,7 +92,7 @@ class Results:
 
     @cached_property
     def fitted(self) -> Calibration | None:
-        return fit(self.study, progress=part(self.progress, 1, 4)) if self.study.fit else None
+        return fit(self.study, progress=part(self.progress, 1, 4)) if self.is_from_fit else None
 
     @cached_property
     def rounded(self) -> dict[str, float] | None:
@@ -105,8 +108,21 @@ class Results:
         return assess(self.study, self.method, factors=self.rounded).check
 
     @cached_property
+    def review_notes(self) -> list[Notice]:
+        return notes_on(self.study, self.fitted) if self.fitted else []
+
+    @cached_property
+    def beyond(self) -> pd.DataFrame | None:
+        """β from permanent load alone to variable load alone. None too if no situation has both kinds of load."""
+        if not self.rounded or not self.rule:
+            return None
+        table = beta_by_share(self.rule, {"current": self.study.factors, "proposed": self.rounded})
+        return table if table["beta_min"].notna().any() else None
+
+    @cached_property
     def swept(self) -> Swept | None:
-        return Swept.of(self.study) if self.study.sweep and self.study.sweep.has_aim else None
+        has_aim = self.study.sweep and self.study.sweep.has_aim
+        return Swept.of(self.study) if has_aim and not self.is_from_fit else None
 
     @property
     def is_from_fit(self) -> bool:
@@ -115,7 +131,7 @@ class Results:
 
     @cached_property
     def drafted(self) -> pd.DataFrame | None:
-        if self.is_from_fit and self.fitted:
+        if self.fitted:
             return from_fit(self.study, self.fitted)
         return draft(self.study, method=self.method) if self.swept or self.study.fit else None
 
@@ -145,7 +161,7 @@ class Results:
         if len(self.rule) * len(inputs(self.study)) > _MOST_TO_RANK[self.study.method_for("form")]:
             return None
         study = self.study
-        if self.is_from_fit and self.rounded:
+        if self.rounded:
             study = study.replace(code=self.study.code.replace(factors=self.rounded))
         table = rank_inputs(study, CHANGE, method="form", progress=part(self.progress, 2, 4))
         return table[~table["input"].str.startswith("code.") & ~np.isclose(table["effect"], 0)]

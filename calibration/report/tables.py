@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from calibration.codes.remarks import LOWER_END, NO_LOAD, UPPER_END
+from calibration.codes.rule import Rule
 from calibration.export.typeset import Run, Runs, formula, runs, symbol, without_blanks
 from calibration.report.blocks import Table
-from calibration.report.words import STATUSES, joined, percent
+from calibration.report.words import STATUSES, factor_text, joined, percent
 from calibration.status import OK
 
 FEW = 30
@@ -103,6 +104,31 @@ def _cells(name: str, column: pd.Series) -> pd.Series:
 def _formula(text: str) -> list[Run]:
     """With the subscript of the design load effect too."""
     return joined(map(formula, re.split(r"\bE_d\b", text)), runs("E_{d}"))
+
+
+def factor_columns(values: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Runs]]:
+    """A column for each factor as it is printed, under a name that no result has; and their headings."""
+    own: dict[str, Runs] = {f"factor {name}": formula(name) for name in values}
+    return values.map(factor_text).set_axis(list(own), axis=1), own
+
+
+def material_measure(rule: Rule) -> str:
+    """A member's size need not be an amount of material, so it goes by its own name."""
+    if rule.is_plain.all():
+        return "Material use"
+    members = rule.study.members
+    sizes = (members[kind].size if kind in members else "nominal resistance" for kind in rule.kinds_in_use)
+    return f"The required size ({', '.join(dict.fromkeys(sizes))})"
+
+
+def significant(frame: pd.DataFrame, digits: int) -> pd.DataFrame:
+    """With its floats as text of at most so many digits. No digit before the point is lost."""
+
+    def text(value: float) -> str:
+        kept = max(digits, len(f"{abs(value):.0f}"))
+        return "" if np.isnan(value) else np.format_float_positional(value, kept, fractional=False, trim="-")
+
+    return frame.assign(**{name: column.map(text) for name, column in frame.select_dtypes(float).items()})
 
 
 def numbered(frame: pd.DataFrame) -> pd.DataFrame:

@@ -96,8 +96,8 @@ def test_both_reports(study, tmp_path):
     page, document = Page((tmp_path / "r.html").read_text("utf-8")), docx.Document(tmp_path / "r.docx")
     assert not page.tags & {"script", "link"}
     assert all(source.startswith(("data:", "#")) for source in page.sources)
-    assert sum(source.startswith("data:") for source in page.sources) == 4 + 3 + 1  # Of the fit, sweep, ranking.
-    assert sum(name.endswith(".png") for name in zipfile.ZipFile(tmp_path / "r.docx").namelist()) == 8
+    assert sum(source.startswith("data:") for source in page.sources) == 1 + 4 + 1  # Page one, fit, ranking.
+    assert sum(name.endswith(".png") for name in zipfile.ZipFile(tmp_path / "r.docx").namelist()) == 6
     for text in (page.text, "\n".join(paragraph.text for paragraph in document.paragraphs)):
         assert all(words in text for words in (TITLE, NAMES[2], cal.__version__, "SHA-256", "Draft clause"))
 

@@ -56,7 +56,7 @@ def test_the_order_of_the_sections(report):
     )
     assert [block.text for block in report.blocks if isinstance(block, Heading) and block.level == 1] == [
         "Summary", "Draft clause", "Basis", "Method", "Results", "Sensitivity",
-        "FORM against exact integration", "Factors for every load ratio and target", "Provenance", "The study",
+        "FORM against exact integration", "Provenance", "The study",
     ]  # fmt: skip
     assert "Before deciding, note:\nAn exercise.\n" in report.page_one and ABOUT["target_reason"] in report.page_one
 
@@ -65,7 +65,8 @@ def test_one_step_gives_the_factors_everywhere(report, study, fitted):
     phi, live = (f"{value:.2f}" for value in fitted.factors["rounded"])
     assert cal.draft(study)["gamma_L_nominal"][0] == float(live) != cal.fit(study).factors["rounded"][1]
     assert f"φ from 0.85 to {phi}, γ_L from 1.80 to {live}." in report.page_one
-    for label, column in (("proposal", 1), ("drafted", 0), ("fitted", 2)):
+    assert f"|Proposed|{phi}|1.20|{live}|" in report.page_one
+    for label, column in (("drafted", 0), ("fitted", 2)):
         assert [report.table(label)[name][column] for name in ("φ", "γ_L")] == [phi, live]
     assert report.table("varied")["0.3"][:2] == [phi, live]
     assert "steps of 0.05" not in report.text.replace("its fit in steps of 0.05", "")
@@ -76,11 +77,10 @@ def test_the_prose_and_the_tables_have_the_figures_of_the_fit(report, fitted):
     for words, column in (("Mean β", "beta_mean"), ("Least β", "beta_min")):
         before, after = f"{today[column]:.2f}", f"{rounded[column]:.2f}"
         assert f"{words[1:]} is {before} today and {after} as proposed" in report.page_one
-        assert report.table("effect")[f"{words}, by FORM"] == [before, after]
-        assert report.table("effect")[f"{words}, exact"] == [
-            f"{r[column + '_integration']:.2f}" for r in (today, rounded)
-        ]
         assert after in report.table("sets")["Rounded"] and before in report.table("today")["all"]
+    columns = ["beta_mean", "beta_min", "beta_mean_integration", "beta_min_integration"]
+    for name, row in (("Today", today), ("Proposed", rounded)):
+        assert report.table("proposal")[name][3:7] == [f"{row[column]:.2f}" for column in columns]
     worst = fitted.situations["beta_rounded"].idxmin() + 1
     assert f"from {rounded['beta_min']:.2f}, in situation {worst}," in report.text
     assert report.table("situations")[str(worst)][-1] == f"{rounded['beta_min']:.2f}"
@@ -112,10 +112,16 @@ def test_situations_far_below_the_target_are_counted(plain):
     assert "φ stands at the lower bound set for it" in page and plain.source in page
 
 
-def test_the_chosen_case_and_the_sensitivity(report, study, fitted):
+def test_only_the_factors_that_are_proposed_have_sections(report, study):
+    swept = Reading(study.replace(draft={"origin": "sweep"}, vary={}))
     beta = cal.sweep(study, transforms="partial-lognormal", cost_ratios=100, load_ratios=2)["beta_target"][0]
-    assert f"the target β is {beta:.2f} and the cost ratio g/k is 100" in report.text
-    assert f"{beta:.2f}" in report.table("case")["flexure"]
+    assert f"the target β is {beta:.2f} and the cost ratio g/k is 100" in swept.text
+    assert f"{beta:.2f}" in swept.table("case")["flexure"]
+    assert "Fitted factors" in report.text and "Fitted factors" not in swept.text
+    assert "by load ratio" in swept.text and "by load ratio" not in report.text
+
+
+def test_the_sensitivity(report, study, fitted):
     factors = study.factors | dict(fitted.factors[["factor", "rounded"]].to_numpy())
     ranked = cal.rank_inputs(study.replace(code=study.code.replace(factors=factors))).set_index("input")
     assert (
@@ -139,6 +145,7 @@ def test_many_situations_are_named_and_not_printed(plain, tmp_path):
     study = plain.replace(fit=None, code=plain.code.replace(situations=rows))
     report = Reading(study)
     assert "300 design situations are too many" in report.text and "of 300 situations, the lowest" in report.text
+    assert "lists the single ones" not in report.text
     (tmp_path / "study.toml").write_text(report.verbatim[-1], "utf-8")
     study.situations.frame.to_csv(tmp_path / "situations.csv", index=False)
     assert fingerprint(cal.read_study(tmp_path / "study.toml")) == report.verbatim[0]
@@ -154,7 +161,7 @@ def test_a_failed_fit_proposes_nothing(plain):
 def test_a_code_alone_is_assessed(plain):
     report, assessed = Reading(plain.replace(fit=None)), cal.assess(plain, "integration").summary.iloc[0]
     assert "No factors are proposed" in report.page_one and "Draft clause" not in report.text
-    assert report.table("effect")["Mean β, exact"] == [f"{assessed['beta_mean']:.2f}"]
+    assert next(iter(report.table("effect").values()))[1] == f"{assessed['beta_mean']:.2f}"
     assert Reading(plain.replace(fit=None)).text == report.text
 
 

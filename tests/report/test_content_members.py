@@ -61,7 +61,7 @@ def test_a_report_of_members_alone_says_nothing_of_a_plain_resistance(cases):
 def test_a_member_without_a_check_is_stated_and_not_assessed():
     beam = cal.read_study("rc-beam")
     report = Reading(beam.replace(members={"beam": beam.members["beam"].replace(design=None)}, fit=None))
-    assert "beam has no design check" in report.page_one and "It fails when" in report.text
+    assert "no design check for beam" in report.page_one and "It fails when" in report.text
 
 
 def test_the_draft_has_the_factors_of_each_kind(mixed, tmp_path):

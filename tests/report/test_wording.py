@@ -34,8 +34,26 @@ def test_the_clause_has_a_least_size_only_if_it_governs(least, governs):
 def test_page_one_points_out_a_resistance_factor_above_one(bridge, target, is_above):
     fit = bridge.fit.replace(free="phi", target_beta=target, target_period=1)
     page = Reading(bridge.replace(reference_period=50, fit=fit, sweep=None)).page_one
-    assert ("The resistance factor of flexure is above 1" in page) == is_above
+    assert ("The resistance factor is above 1 for flexure" in page) == is_above
     assert "in 50 years, with the years independent" in page
+
+
+def test_one_situation_is_not_spoken_of_as_several(bridge):
+    code = bridge.code.replace(situations=bridge.situations.records()[:1])
+    text = Reading(bridge.replace(code=code, fit=bridge.fit.replace(free="phi"))).text
+    assert "by one design situation" in text and "β runs from" not in text and "1 design situation" not in text
+
+
+def test_statistics_are_rounded(bridge):
+    loads = bridge.loads | {"D": bridge.loads["D"].replace(bias=1.020408, cov=0.004321)}
+    assert Reading(bridge.replace(loads=loads, fit=None)).table("statistics")["D"][-2:] == ["1.020", "0.0043"]
+
+
+def test_repository_paths_stand_in_the_annex(bridge):
+    entry = cal.library("mvreal").query("kind == 'permanent'")["name"].iloc[0]
+    text = Reading(bridge.replace(loads=bridge.loads | {"D": {"from": entry}}, fit=None)).text
+    body, _, annex = text.partition("\nProvenance\n")
+    assert "Read at second hand" in body and "github" not in body and "D: github.com/mvreal" in annex
 
 
 def test_words_contents_lead_to_no_blank_page_number():

@@ -146,7 +146,7 @@ def test_adopting_drops_the_entry_and_keeps_the_kind(tmp_path):
 def test_the_report_cites():
     blocks = statistics(study(R={"cov": 0.2}))
     text = "".join(run.text for block in blocks for item in getattr(block, "items", ()) for run in item)
-    for words in ("entry beam, with cov changed", "A book, table 3", "the drawn value", "second hand, in: Holický"):
+    for words in ("entry beam, with cov changed", "A book, table 3", "the drawn value", "Read at second hand"):
         assert words in text
 
 

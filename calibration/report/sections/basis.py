@@ -1,6 +1,7 @@
 """What the calibration rests on: the statistics with their sources, today's code, and the design situations."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -11,17 +12,18 @@ from calibration.probability.truncation import Truncated
 from calibration.report.blocks import Block, Equation, Heading, Items, Paragraph
 from calibration.report.maths import of_formula
 from calibration.report.results import Results
+from calibration.report.sections.annexes import MOST_SITUATIONS
 from calibration.report.sections.method import has_key
 from calibration.report.sections.rules import member_formulas
-from calibration.report.tables import FEW, numbered, table
+from calibration.report.tables import FEW, numbered, significant, table
 from calibration.report.words import KEYS, factor_text, statistic_words
-from calibration.study.library.use import citation, taken
+from calibration.study.library.use import reference, taken
 from calibration.study.listing import statistics_table, with_roles
 from calibration.study.sections.code import Code
 from calibration.study.study import Study
-from calibration.wording import counted
 
 _MOST_COLUMNS = 12
+_DIGITS = 4  # No statistic or load is known better. The annex has the study with every digit.
 _ROLES = {"permanent": "permanent load", "variable": "variable load", "companion": "companion value"}
 _FAMILIES = {"gumbel": "Gumbel", "weibull": "Weibull", "frechet": "Fréchet", GEV: "GEV"}
 
@@ -31,7 +33,7 @@ def basis(results: Results) -> Iterator[Block]:
     yield Heading("Basis", label="basis")
     yield from statistics(study)
     if study.code and results.rule:
-        yield from _code(study.code)
+        yield from _code(study.code, has_clause=bool(results.rounded))
         yield from _situations(results.rule)
     for name in study.members:
         yield from member_formulas(name, study)
@@ -44,6 +46,8 @@ def statistics(study: Study) -> Iterator[Block]:
     )
     frame = statistics_table(study).drop(columns="source")
     frame = frame.replace({"role": _ROLES, "distribution": _FAMILIES}).assign(variable=frame["variable"].map(formula))
+    ratios = {name: frame[name].map(_ratio_text) for name in ("bias", "cov")}
+    frame = frame.assign(**significant(frame.drop(columns="fractile"), _DIGITS)).assign(**ratios)
     caption = runs("Statistics of value / nominal value. The bias is the mean, and COV the coefficient of variation.")
     yield table(caption, frame, "statistics", runs("@", " ".join(_notes(study))))
     sources = list(_sources(study))
@@ -54,6 +58,11 @@ def statistics(study: Study) -> Iterator[Block]:
         pairs = [(*correlation.between, correlation.rho) for correlation in study.correlations]
         caption = runs("Correlations of the variables themselves. All other pairs are independent.")
         yield table(caption, pd.DataFrame(pairs, columns=["variable", "with", "correlation"]))
+
+
+def _ratio_text(value: float) -> str:
+    """With three decimals, unless they would leave less than two digits."""
+    return "" if pd.isna(value) else f"{value:.2g}" if 0 < abs(value) < 0.01 else f"{value:.3f}"
 
 
 def _notes(study: Study) -> Iterator[str]:
@@ -83,7 +92,10 @@ def _notes(study: Study) -> Iterator[str]:
 def _sources(study: Study) -> Iterator[Runs]:
     """The library's citations, and the study's own words, such as those on the tests behind a statistic."""
     for name, statistic in taken(study):
-        yield runs("*{@}: @", statistic_words(name), f"{citation(study, name, statistic)} {statistic.source}".strip())
+        assert statistic.entry
+        texts = reference(study, name, statistic), replace(statistic.entry, seen_in="").description, statistic.source
+        second_hand = " Read at second hand; see #{provenance}." if statistic.entry.seen_in else ""
+        yield runs("*{@}: @" + second_hand, statistic_words(name), " ".join(texts).strip())
     own: dict[str, list[str]] = {}
     for name, role, statistic in with_roles(study):
         if statistic.source and not statistic.entry:
@@ -93,7 +105,8 @@ def _sources(study: Study) -> Iterator[Runs]:
     yield from (runs("*{@}: @", ", ".join(names), source) for source, names in own.items())
 
 
-def _code(code: Code) -> Iterator[Block]:
+def _code(code: Code, has_clause: bool) -> Iterator[Block]:
+    """The resistance factors are the same formulas in a clause from the fit, and are not printed again."""
     yield Heading("Today's code", 2)
     if code.source:
         yield Paragraph(runs("@", code.source))
@@ -104,7 +117,9 @@ def _code(code: Code) -> Iterator[Block]:
     if code.factors:
         frame = pd.DataFrame({"factor": list(code.factors), "value": map(factor_text, code.factors.values())})
         yield table(runs("Today's nominal factors."), frame)
-    if code.resistance_factors:
+    if code.resistance_factors and has_clause:
+        yield Paragraph(runs("The resistance factors are formed as in #{clause}."))
+    elif code.resistance_factors:
         frame = pd.DataFrame(code.resistance_factors.items(), columns=["applies_to", "resistance_factor"])
         yield table(runs("Resistance factors, each of which multiplies a nominal value."), frame)
 
@@ -113,10 +128,11 @@ def _situations(rule: Rule) -> Iterator[Block]:
     study = rule.study
     yield Heading("Design situations", 2)
     text = (
-        "The code is judged over @. Each is a member with its nominal load effects, and has a weight for its share of "
-        "practice. They are numbered from 1, in the order of the study."
+        "The code is judged over @ design situations. Each is a member with its nominal load effects, and has a weight "
+        "for its share of practice. They are numbered from 1, in the order of the study."
     )
-    yield Paragraph(runs(text, counted(len(rule), "design situation")))
+    one = "The code is judged by one design situation, a member with its nominal load effects."
+    yield Paragraph(runs(text, f"{len(rule):,}") if len(rule) > 1 else runs(one))
     kinds = rule.situations.kind_columns
     frame = rule.table[list(dict.fromkeys([*kinds, *rule.table]))]
     named = {
@@ -129,11 +145,16 @@ def _situations(rule: Rule) -> Iterator[Block]:
             for name in frame
             if name not in (*kinds, "weight", "situation")
         }
-        yield table(runs("Design situations, with nominal load effects."), numbered(frame), own=own)
+        yield table(
+            runs("Design situations, with nominal load effects."), numbered(significant(frame, _DIGITS)), own=own
+        )
     else:
         groups = pd.Series(100 * rule.weights).groupby(rule.names, sort=False).agg(["size", "sum"])
         shown = pd.DataFrame({"group": groups.index, "situations": groups["size"], "weight, %": groups["sum"].round(1)})
-        yield table(runs("Design situations by member. See #{study} for the single ones."), shown)
+        where = "#{study} lists the single ones."
+        if len(frame) > MOST_SITUATIONS:
+            where = "The single ones are too many to print; their table is circulated with this report."
+        yield table(runs(f"Design situations by member. {where}"), shown)
     constants = {name for member in study.members.values() for name in member.constants}
     columns = [named.get(name, name) for name in frame if name in {*study.variables, *constants, *named}]
     if columns:

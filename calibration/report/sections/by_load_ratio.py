@@ -32,8 +32,6 @@ def chosen_case(results: Results, cautions: Cautions) -> Iterator[Block]:
         yield Paragraph(runs("The chosen case (#{case}) has no result. #{grid} has the other cases."))
     else:
         yield Paragraph(runs(text, beta_text(cell["beta_target"]), f"{float(f'{cell.cost_ratio:.3g}'):g}"))
-    if results.is_from_fit:
-        yield Paragraph(runs("These are given for comparison. The draft clause does not come from them."))
     shown = swept.case.filter(["resistance", "transform", "load_ratio", "alpha_s", *_NUMBERS, "held_by", "status"])
     yield table(runs("The chosen case, with its nominal factors before rounding."), shown, "case", _note(swept))
     yield from _figures(results.study, swept)

@@ -45,10 +45,10 @@ def method(results: Results) -> Iterator[Block]:
     yield Heading("Reliability", 2)
     yield from _reliability(study, results.method)
     if results.rule and results.today:
-        yield Heading("Design and fit" if study.fit else "Design", 2)
+        yield Heading("Design and fit" if results.fitted else "Design", 2)
         yield from _design(results.rule)
         yield from _fit(results)
-    if study.sweep and results.swept:
+    if study.sweep and (results.swept or (results.varied and results.varied.job == "sweep")):
         yield Heading("The target of least cost, and factors by load ratio", 2)
         yield from _sweep(study.sweep)
 
@@ -162,10 +162,10 @@ def _design(rule: Rule) -> Iterator[Block]:
 def _fit(results: Results) -> Iterator[Block]:
     study = results.study
     settings = study.fit
-    if not settings:
+    if not settings or not results.fitted:
         return
     bounds = "".join(f", with {name} from {low:g} to {high:g}" for name, (low, high) in settings.bounds.items())
-    text = f"The factors under review ({', '.join(settings.free)}{bounds}) minimise this sum over the situations:"
+    text = f"The fit chooses {', '.join(settings.free)}{bounds}{',' * bool(bounds)} to minimise this sum:"
     yield Paragraph(with_symbols(text, study))
     yield _equation(_OBJECTIVES[settings.objective])
     text = "The target is @ The rounded set is the best that a search finds in steps of @, and is checked by @."

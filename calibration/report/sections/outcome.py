@@ -9,17 +9,24 @@ from calibration.arrays import Array
 from calibration.codes.assess import Assessment
 from calibration.codes.check import most_telling
 from calibration.codes.fit import Calibration, common_target
+from calibration.codes.fitting.alternatives import ONE_FACTOR, TWO_FACTORS
 from calibration.export import figures
 from calibration.export.typeset import Runs, runs
+from calibration.notices.review import CROSSES_ONE, FLOOR_MISSED, UNSAFE_OUTSIDE
 from calibration.report.blocks import Block, Figure, Heading, Paragraph
 from calibration.report.cautions import Cautions, listed
 from calibration.report.results import Results
 from calibration.report.sections.rules import with_design_effect
-from calibration.report.tables import FEW, numbered, table
-from calibration.report.words import beta_text
+from calibration.report.tables import FEW, factor_columns, material_measure, numbered, significant, table
+from calibration.report.words import beta_text, percent
 
 _MOST_CHARTS = 4  # Up to so many resistances and members get a chart each.
 _BETAS = ["beta_mean", "beta_std", "beta_min", "beta_max"]
+_STOPS = {
+    CROSSES_ONE.name: "a factor passes 1",
+    UNSAFE_OUTSIDE.name: "unsafe beyond the situations",
+    FLOOR_MISSED.name: "below the floor",
+}
 
 
 def on_the_code(results: Results, cautions: Cautions) -> Iterator[Block]:
@@ -28,7 +35,8 @@ def on_the_code(results: Results, cautions: Cautions) -> Iterator[Block]:
     yield from _today(results, results.today)
     if results.fitted:
         yield from _fit(results, results.fitted)
-        yield from listed(cautions.fit, results.study)
+    if results.fitted and results.rounded:
+        yield from _alternatives(results, results.fitted)
     yield Heading("Accuracy of β", 2)
     yield from _checks(results, results.today) if results.is_approximate else _error(results, results.today)
     yield from listed(cautions.check, results.study)
@@ -37,6 +45,8 @@ def on_the_code(results: Results, cautions: Cautions) -> Iterator[Block]:
 def _spread(row: pd.Series, betas: pd.Series) -> str:
     if betas.isna().any():
         return "some situations have no β, so there is no mean."
+    if len(betas) == 1:
+        return f"β is {beta_text(row['beta_mean'])}."
     return (
         f"β runs from {beta_text(row['beta_min'])}, in situation {np.argmin(betas) + 1}, to "
         f"{beta_text(row['beta_max'])}, in situation {np.argmax(betas) + 1}. Its mean is {beta_text(row['beta_mean'])}."
@@ -58,6 +68,7 @@ def _today(results: Results, today: Assessment) -> Iterator[Block]:
     if study.members:
         note += " A member by formula is priced by its own formula."
     summary = today.summary.drop(columns=["by", "weight"]).replace({"group": {"": "all"}})
+    summary = summary.assign(**significant(summary.filter(like="cost_ratio"), 3))
     caption = runs("β by @ with today's factors, and the g/k that they imply.", results.method_name)
     yield table(caption, summary.head(1) if len(summary) == 2 else summary, "today", runs(note))
     if len(today.situations) <= FEW:
@@ -79,8 +90,6 @@ def _sizes(results: Results) -> Runs:
 
 def _fit(results: Results, fitted: Calibration) -> Iterator[Block]:
     yield Heading("Fitted factors", 2)
-    if not results.is_from_fit:
-        yield Paragraph(runs("This fit is given for comparison. The draft clause does not come from it."))
     if not results.rounded:
         yield Paragraph(runs("The fit failed, so #{fitted} has no rounded factors."))
     else:
@@ -93,7 +102,7 @@ def _fit(results: Results, fitted: Calibration) -> Iterator[Block]:
     if not results.rounded:
         return
     drafted = results.drafted
-    if results.is_from_fit and results.rule and drafted is not None and len(drafted) > 1:
+    if results.rule and drafted is not None and len(drafted) > 1:
         shown = drafted[[*results.rule.situations.kind_columns, "beta_target", "beta_mean", "beta_min", "beta_max"]]
         yield table(runs("β by @ with the rounded factors, by member.", results.method_name), shown)
     if len(fitted.situations) <= FEW:
@@ -101,6 +110,25 @@ def _fit(results: Results, fitted: Calibration) -> Iterator[Block]:
         yield table(runs("Each situation before and after."), numbered(shown), "situations", _sizes(results))
     names = {"current": "today", "optimal": "best fit", "rounded": "rounded"}
     yield from _figures(results, {words: fitted.situations[f"beta_{name}"] for name, words in names.items()})
+
+
+def _alternatives(results: Results, fitted: Calibration) -> Iterator[Block]:
+    rows = fitted.alternatives
+    assert results.rule
+    yield Heading("Alternatives", 2)
+    text = "#{alternatives} compares the proposal with other sets that could be printed."
+    if rows["alternative"].isin([ONE_FACTOR, TWO_FACTORS]).any():
+        text += " A row that names a number of factors is the best set that leaves the others as they are today."
+    yield Paragraph(runs(text))
+    names = list(fitted.factors["factor"])
+    factors, own = factor_columns(rows[[f"{name}_nominal" for name in names]].set_axis(names, axis=1))
+    frame = pd.concat([rows["alternative"].str.capitalize(), factors, rows[["beta_mean", "beta_min"]]], axis=1)
+    stops = ["; ".join(_STOPS.get(kind, kind) for kind in kinds.split(", ")) or "none" for kinds in rows["stops"]]
+    frame = frame.assign(change=rows["resistance_change_mean"].map(percent), stops=stops, status=rows["status"])
+    own["change"] = runs("@, mean change", material_measure(results.rule))
+    note = "A stop that the study accepts is not listed." if results.study.review else ""
+    caption = runs("Sets of nominal factors, with β by @ and the stops that each draws.", results.method_name)
+    yield table(caption, frame, "alternatives", runs(note), own)
 
 
 def _figures(results: Results, betas: Mapping[str, Array]) -> Iterator[Block]:

@@ -43,7 +43,7 @@ def _ranking(results: Results) -> Iterator[Block]:
     if not (ranked["status"] == OK).any():
         yield Paragraph(runs("The statistics cannot be ranked, since some situation has no β."))
         return
-    first, which = ranked.iloc[0], "the proposed" if results.is_from_fit and results.rounded else "today's"
+    first, which = ranked.iloc[0], "the proposed" if results.rounded else "today's"
     text = (
         "Each statistic was lowered and raised by @ % of its value in turn, with @ factors. The @ matters most: "
         "it moves the mean β by up to @ (#{ranking})."
@@ -55,7 +55,8 @@ def _ranking(results: Results) -> Iterator[Block]:
     note = runs("Not ranked, since the change gives no β: @.", ", ".join(unranked)) if len(unranked) else ()
     ranked = ranked[ranked["status"] == OK]
     caption = runs("The statistics that move the mean β most, by @.", figures.method_name(first["method"]))
-    yield table(caption, ranked.head(_RANKED)[["input", "beta_change_down", "beta_change_up"]], "ranking", note)
+    changes = ranked[["beta_change_down", "beta_change_up"]].round(2) + 0.0  # The sum takes the sign off a −0.00.
+    yield table(caption, ranked[["input"]].join(changes).head(_RANKED), "ranking", note)
     yield Figure(runs("Change in the mean β with each statistic."), figures.ranking(ranked, CHANGE, _RANKED))
 
 
@@ -65,8 +66,9 @@ def _parameter_study(results: Results, varied: Varied) -> Iterator[Block]:
     work = {"fit": "The fit", "assess": "The assessment of today's code", "sweep": "The search by load ratio"}[
         varied.job
     ]
-    count = counted(len(first[keys].drop_duplicates()), "combination")
-    text = f"{work} was repeated for {count} of these inputs: {', '.join(map(input_words, keys))}."
+    count = counted(len(first[keys].drop_duplicates()), "value" if len(keys) == 1 else "combination")
+    inputs = "this input" if len(keys) == 1 else "these inputs"
+    text = f"{work} was repeated for {count} of {inputs}: {', '.join(map(input_words, keys))}."
     yield Paragraph([*with_symbols(text, study), *runs(" #{varied} has the results.")])
     frame, own, caption = _shown(varied, keys)
     headings = {key: with_symbols(input_words(key), study) for key in keys}

@@ -6,12 +6,16 @@ import numpy as np
 import pandas as pd
 
 from calibration.codes.draft import step_of
+from calibration.codes.fit import common_target
+from calibration.codes.review.outside import FAR_BELOW
+from calibration.export.review_figures import beta_beyond
 from calibration.export.typeset import Run, Runs, formula, runs
-from calibration.notices.notice import Notice
-from calibration.report.blocks import Block, Heading, Items, Paragraph, Table, Title
+from calibration.notices.notice import Notice, is_stop
+from calibration.report.blocks import Block, Figure, Heading, Items, Paragraph, Table, Title
+from calibration.report.cautions import Cautions
 from calibration.report.results import Results
 from calibration.report.sections import target
-from calibration.report.tables import table
+from calibration.report.tables import factor_columns, material_measure, table
 from calibration.report.words import STATUSES, beta_text, factor_text, joined, percent, warning_words, years
 from calibration.status import OK
 from calibration.study.sections.report import Report
@@ -19,12 +23,13 @@ from calibration.wording import counted
 
 _MOST_FACTORS, _MOST_ROWS = 6, 8
 _LONGEST_SOURCE = 700  # A longer one stands in the basis alone.
-_FAR_BELOW = 0.5  # In β: the step between the reliability classes of EN 1990, which are 3.3, 3.8 and 4.3.
+_CHART_HEIGHT = 160  # In pixels. So flat, it leaves room on page one for three stops and several notes.
 
 
-def page_one(results: Results, warnings: list[Notice]) -> Iterator[Block]:
+def page_one(results: Results, cautions: Cautions) -> Iterator[Block]:
     study, about = results.study, results.study.report or Report()
     yield Title(study.title or "Calibration report", about.committee, about.authors, about.number, about.date)
+    yield from _stops(results, cautions.stops)
     yield Heading("Summary", numbered=False)
     if results.is_from_fit:
         yield from _of_fit(results) if results.rounded else _of_failed_fit(results)
@@ -34,11 +39,36 @@ def page_one(results: Results, warnings: list[Notice]) -> Iterator[Block]:
         yield from _of_assessment(results)
     if 0 < len(study.source) <= _LONGEST_SOURCE:
         yield Paragraph(runs("*{Basis.} @", study.source))
-    if warnings:
+    yield from _notes(results, cautions)
+    yield from _beyond(results)
+
+
+def _stops(results: Results, stops: list[Notice]) -> Iterator[Block]:
+    if stops:
+        yield Paragraph(runs("*{Do not adopt this proposal as it stands.}"), "stop")
+        yield from (Paragraph(warning_words(stop, results.study), "stop") for stop in stops)
+
+
+def _notes(results: Results, cautions: Cautions) -> Iterator[Block]:
+    notes = [warning_words(notice, results.study) for notice in cautions.decision]
+    for notice in cautions.differences:
+        method, difference, side, row = (notice.values[key] for key in ("method", "difference", "side", "row"))
+        notes.append(runs("β by @ is up to @ too @, in @.", method, f"{difference:.2f}", side, row))
+    if notes:
         yield Paragraph(runs("*{Before deciding, note:}"))
-        yield Items([warning_words(text, study) for text in warnings])
-    else:
+        yield Items(notes)
+    elif not any(map(is_stop, cautions.all)):
         yield Paragraph(runs("*{Warnings.} The calculation gives none that bears on the decision."))
+
+
+def _beyond(results: Results) -> Iterator[Block]:
+    if results.beyond is not None and results.rule and results.fitted:
+        chart = beta_beyond(results.beyond, common_target(results.rule, results.fitted))
+        caption = (
+            "The least exact β from permanent load alone to variable load alone, among the weightiest situations of "
+            "each member. Other situations may lie lower."
+        )
+        yield Figure(runs(caption), chart | {"height": _CHART_HEIGHT}, "beyond")
 
 
 def _of_fit(results: Results) -> Iterator[Block]:
@@ -60,28 +90,25 @@ def _of_fit(results: Results) -> Iterator[Block]:
     text = "*{Effect.} The mean β is @ today and @ as proposed; the least β is @ today and @ as proposed. @@"
     betas = (beta_text(row[column]) for column in ("beta_mean", "beta_min") for row in (before, after))
     yield Paragraph(runs(text, *betas, _shortfall(results), _material(results, after)))
-    yield _factors(results, proposed)
-    yield _reliability(results, {"Today": before, "Proposed": after})
+    yield _proposal(results, proposed)
 
 
 def _target(results: Results, aim: str) -> Paragraph:
-    return Paragraph(runs("*{The target} is @ @", aim, target.reason(results)))
+    return Paragraph(runs("*{The target} is @", f"{aim} {target.reason(results)}".strip()))
 
 
 def _shortfall(results: Results) -> str:
     """A mean on the target can hide situations far below it."""
     assert results.fitted
     rows = results.fitted.situations
-    count = int((rows["beta_rounded"] < rows["beta_target"] - _FAR_BELOW).sum())
-    return (
-        f"As proposed, β is more than {_FAR_BELOW} below the target in {count:,} of the {len(rows):,} situations. "
-        if count
-        else ""
-    )
+    count = int((rows["beta_rounded"] < rows["beta_target"] - FAR_BELOW).sum())
+    where = f"in {count:,} of the {len(rows):,} situations" if len(rows) > 1 else "in the one situation"
+    return f"As proposed, β is more than {FAR_BELOW} below the target {where}. " if count else ""
 
 
 def _material(results: Results, after: pd.Series) -> str:
-    subject = _measure(results)
+    assert results.rule
+    subject = material_measure(results.rule)
     mean, least, most = (after[f"resistance_change_{which}"] for which in ("mean", "min", "max"))
     if not np.isfinite(mean):
         return f"{subject} cannot be compared, since some member has no size today."
@@ -91,22 +118,28 @@ def _material(results: Results, after: pd.Series) -> str:
     return f"{subject} changes by {percent(mean)} on average, and by {spread} in single situations."
 
 
-def _factors(results: Results, proposed: dict[str, float]) -> Table:
+def _proposal(results: Results, proposed: dict[str, float]) -> Table:
+    """A row for today and one for the proposal."""
     study = results.study
-    assert study.fit
+    assert study.fit and results.rule
     names = list(proposed if len(proposed) <= _MOST_FACTORS else study.fit.free)
-    frame = pd.DataFrame(
-        {
-            "factor": names,
-            "today": [factor_text(study.factors[name]) for name in names],
-            "proposed": [factor_text(proposed[name]) for name in names],
-            "remark": ["" if name in study.fit.free else "held fixed" for name in names],
-        }
-    )
-    others = "" if len(names) == len(proposed) else " The code's other factors stay as they are."
-    return table(
-        runs("Nominal factors, in steps of @.@", f"{study.fit.step:g}", others), frame, "proposal", _above_one(results)
-    )
+    factors, own = factor_columns(pd.DataFrame([study.factors, proposed])[names])
+    betas, headings, note = _reliability(results, ["current", "rounded"])
+    frame = pd.concat([pd.DataFrame({"set": ["Today", "Proposed"]}), factors, betas], axis=1)
+    frame["change"] = ["", percent(results.summary("rounded")["resistance_change_mean"])]
+    own |= headings | {"change": runs("@, mean change", material_measure(results.rule))}
+    if results.rule.is_plain.all():
+        note += " Material use is taken as proportional to the nominal resistance."
+    fixed = joined(formula(name) for name in names if name not in study.fit.free)
+    notes = [
+        [Run("Held fixed: "), *fixed, Run(".")] if fixed else [],
+        runs("The code's other factors stay as they are.") if len(names) < len(proposed) else [],
+        _above_one(results),
+        [Run(note)],
+    ]
+    text = "Nominal factors in steps of @, and the reliability index β in @."
+    caption = runs(text, f"{study.fit.step:g}", years(study.reference_period))
+    return table(caption, frame, "proposal", joined(filter(None, notes), " "), own)
 
 
 def _above_one(results: Results) -> Runs:
@@ -115,42 +148,22 @@ def _above_one(results: Results) -> Runs:
     if rows is None or "resistance_factor_nominal" not in rows:
         return []
     names = ", ".join(rows["resistance"][rows["resistance_factor_nominal"] > 1 + 1e-9])
-    text = "The resistance factor of @ is above 1: the design resistance exceeds the nominal one."
+    text = "The resistance factor is above 1 for @: the design resistance exceeds the nominal one."
     return runs(text, names) if names else []
 
 
-def _reliability(results: Results, sets: dict[str, pd.Series]) -> Table:
-    """With a column for each set of factors."""
+def _reliability(results: Results, sets: list[str]) -> tuple[pd.DataFrame, dict[str, Runs], str]:
+    """The β's with a row for each set of factors; their headings; and a note."""
     assert results.rule
-    rows = {f"Mean β, by {results.method_name}": "beta_mean", f"Least β, by {results.method_name}": "beta_min"}
-    note = f"The mean is weighted over {counted(len(results.rule), 'design situation')}."
+    method, count = results.method_name, len(results.rule)
+    headings = {"beta_mean": f"Mean β, by {method}", "beta_min": f"Least β, by {method}"}
+    note = f"The mean is weighted over {count:,} design situations." if count > 1 else "There is one design situation."
     if results.is_approximate and results.today:
-        rows |= {"Mean β, exact": "beta_mean_integration", "Least β, exact": "beta_min_integration"}
-        sample = "" if len(results.today.check) == len(results.rule) else ", estimated from a sample of the situations"
-        note += f" {results.method_name} is approximate; the exact values are by numerical integration{sample}."
-    cells = {name: [beta_text(row[column]) for column in rows.values()] for name, row in sets.items()}
-    frame = pd.DataFrame({"result": list(rows), **cells})
-    if "Proposed" in sets:
-        frame.loc[len(frame)] = [
-            f"{_measure(results)}, mean change",
-            "",
-            percent(sets["Proposed"]["resistance_change_mean"]),
-        ]
-        note += (
-            " Material use is taken as proportional to the nominal resistance." if results.rule.is_plain.all() else ""
-        )
-    caption = runs("The reliability index β in @.", years(results.study.reference_period))
-    return table(caption, frame, "effect", runs("@", note))
-
-
-def _measure(results: Results) -> str:
-    """A member's size need not be an amount of material, so it goes by its own name."""
-    assert results.rule
-    if results.rule.is_plain.all():
-        return "Material use"
-    members = results.study.members
-    sizes = (members[kind].size if kind in members else "nominal resistance" for kind in results.rule.kinds_in_use)
-    return f"The required size ({', '.join(dict.fromkeys(sizes))})"
+        headings |= {"beta_mean_integration": "Mean β, exact", "beta_min_integration": "Least β, exact"}
+        sample = "" if len(results.today.check) == count else ", estimated from a sample of the situations"
+        note += f" {method} is approximate; the exact values are by numerical integration{sample}."
+    frame = pd.DataFrame({column: [beta_text(results.summary(name)[column]) for name in sets] for column in headings})
+    return frame, {column: [Run(words)] for column, words in headings.items()}, note
 
 
 def _of_failed_fit(results: Results) -> Iterator[Block]:
@@ -179,7 +192,9 @@ def _today(results: Results) -> Iterator[Block]:
     row = results.summary("current")
     betas = runs(" the mean β is @ and the least β is @.", beta_text(row["beta_mean"]), beta_text(row["beta_min"]))
     yield Paragraph([*runs("*{Today.} With today's factors"), *_todays_factors(results), *betas])
-    yield _reliability(results, {"Today": row})
+    frame, headings, note = _reliability(results, ["current"])
+    caption = runs("Today's reliability index β in @.", years(results.study.reference_period))
+    yield table(caption, frame, "effect", [Run(note)], headings)
 
 
 def _of_sweep(results: Results, drafted: pd.DataFrame) -> Iterator[Block]:

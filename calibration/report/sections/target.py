@@ -5,9 +5,11 @@ import numpy as np
 from calibration.codes.fit import common_target
 from calibration.codes.fitting.objectives import in_study_period
 from calibration.export.sweep_aim import is_target_given
+from calibration.notices.review import STALE_REASON
 from calibration.report.results import Results
 from calibration.report.words import beta_text, years
 from calibration.study.study import Study
+from calibration.warned import warnings_of
 
 
 def of_fit(results: Results) -> str:
@@ -68,7 +70,6 @@ def _is_by_cost(results: Results) -> bool:
 def reason(results: Results) -> str:
     """The study's own words, after what follows from the kind of target."""
     study = results.study
-    own = study.report.target_reason if study.report else ""
     implied = ""
     if results.is_from_fit and study.fit:
         if study.fit.cost_ratio is not None:
@@ -80,4 +81,15 @@ def reason(results: Results) -> str:
         implied = (
             f"It gives the least expected cost at a ratio g/k = {ratio:g} of the cost of failure to that of safety."
         )
+    own = study.report.target_reason if study.report else ""
+    if own and not results.has_proposal:  # Without a proposal there is no review, which alone tells a stale reason.
+        return implied
+    if _is_stale(results):
+        own = "The study's reason was written for another target, and is left out."
     return " ".join(filter(None, [implied, own])) or "The study gives no reason for this target."
+
+
+def _is_stale(results: Results) -> bool:
+    """Whether that stop is accepted or not."""
+    notices = () if results.drafted is None else warnings_of(results.drafted)
+    return any(notice.values.get("stop", notice).kind == STALE_REASON for notice in notices)
