@@ -64,9 +64,10 @@ def towards_each_load(members: Members, beta: Array) -> tuple[Mixes, Array, Arra
     return Mixes.of(members, like, scales), load, left == 0
 
 
-def by_variable_share(members: Members, weights: Array, share: Array) -> tuple[Mixes, Array]:
-    """From permanent load alone to variable load alone, for the weightiest row of each member and set of loads.
+def by_variable_share(members: Members, weights: Array, share: Array, beta: Array) -> tuple[Mixes, Array]:
+    """From permanent load alone to variable load alone, for some rows.
 
+    They are those that the stops start from, by `beta`, and the weightiest of each member and set of loads.
     `share` is the variable loads' share in each row. The second result is that of each mix.
     """
     values = members.values
@@ -74,6 +75,7 @@ def by_variable_share(members: Members, weights: Array, share: Array) -> tuple[M
     mixed = np.flatnonzero((share > 0) & (share < 1))
     ranked = mixed[np.argsort(-weights[mixed], kind="stable")]
     rows = ranked[~family.iloc[ranked].duplicated().to_numpy()][:_MOST_FAMILIES]
+    rows = np.union1d(rows, np.intersect1d([row for row, _ in _extreme_rows(members, beta)], mixed)).astype(int)
     shares = np.unique(np.round([*_SHARES, share[weights > 0].min(), share[weights > 0].max()], 6))
     like, wanted = np.repeat(rows, len(shares)), np.tile(shares, len(rows))
     variable, permanent = wanted / share[like], (1 - wanted) / (1 - share[like])

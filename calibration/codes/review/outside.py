@@ -115,8 +115,9 @@ def beta_by_share(rule: Rule, sets: Mapping[str, Mapping[str, float]]) -> pd.Dat
 
     `calibrated` says whether the situations reach that share. The table is empty if none has both kinds of load.
     """
-    share = rule.variable_share
-    mixes, shares = by_variable_share(rule.members, rule.weights, share)
+    share, members = rule.variable_share, rule.members
+    by_form = members.betas(members.sizes([*sets.values()][-1])).beta
+    mixes, shares = by_variable_share(members, rule.weights, share, by_form)
     parts = []
     for name, factors in sets.items():
         beta = _exact_if_random(mixes.members, mixes.members.sizes(factors)) if len(shares) else shares
