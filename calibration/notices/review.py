@@ -28,6 +28,7 @@ STALE_REASON = NoticeKind(
     STOP,
     "The reason for the target was written for β = {written_for:g}, and the target is {target:.4g}. Rewrite "
     "`target_reason`, or set `target_reason_for` to {target:.4g} if it still holds.",
+    "The reason for the target was written for β = {written_for:g}, and the target is {target:.4g}. Rewrite it.",
 )
 STOPS = (*ON_THE_FACTORS, PLACEHOLDER, STALE_REASON)
 ACCEPTED = NoticeKind(

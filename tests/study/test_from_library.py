@@ -25,7 +25,7 @@ ENTRIES = {
     "theta": 'group = "model"\nbias = 1.0\ncov = 0.05\ndistribution = "lognormal"',
     "dead": 'group = "load"\nkind = "permanent"\nbias = 1.05\ncov = 0.1\ndistribution = "normal"',
     "office": 'group = "load"\nkind = "variable"\nperiod = 50\nbias = 0.6\ncov = 0.35\ndistribution = "gumbel"',
-    "bare": 'group = "resistance"\nbias = 1.1\ncov = 0.1\ndistribution = "normal"\nnote = "Times theta."\ngoes_with = "theta"',
+    "bare": 'group = "resistance"\nbias = 1.1\ncov = 0.1\ndistribution = "normal"\ngoes_with = "theta"',
     "sustained": 'group = "load"\nkind = "variable"\nbias = 0.25\ncov = 0.55\ndistribution = "gamma"',
 }
 CODE = {

@@ -16,6 +16,7 @@ from calibration.spelling import quoted
 from calibration.status import NOT_APPLICABLE, OK
 from calibration.study.editing.finding import Finding
 from calibration.tables.table import Table
+from calibration.wording import counted
 
 
 @dataclass
@@ -57,7 +58,7 @@ def followed(
 ) -> Recipe:
     """A row for all the tests and, with `by`, one for each group."""
     if len(table) < procedure.least_tests:
-        reason = f"has {len(table)} test(s), and {procedure.name} needs at least {procedure.least_tests}."
+        reason = f"has {counted(len(table), 'test')}, and {procedure.name} needs at least {procedure.least_tests}."
         raise InputError(reason, file=table.file)
     series = [("all", np.arange(len(table)))]
     if by is not None:

@@ -27,7 +27,7 @@ class SetBounds:
 
     @property
     def label(self) -> str:
-        return f"Bound {self.factor} to {self.bounds[0]:g} to {self.bounds[1]:g}"
+        return f"Keep {self.factor} between {self.bounds[0]:g} and {self.bounds[1]:g}"
 
     def applied(self, study: Study) -> Study:
         assert study.fit

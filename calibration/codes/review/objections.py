@@ -20,7 +20,7 @@ from calibration.study.files.studies import StudyLike, opened
 from calibration.study.sections.draft import Draft
 from calibration.study.study import Study
 from calibration.warned import warnings_of, with_warnings
-from calibration.wording import listed
+from calibration.wording import numbered
 
 
 def review(study: StudyLike, *, method: str | None = None, progress: Progress = silent) -> pd.DataFrame:
@@ -86,7 +86,7 @@ def _drops(study: Study, fitted: Calibration, exactly: Calibration) -> Iterator[
     drops = np.flatnonzero((beta < today - FAR_BELOW) & (beta < target))
     if len(drops):
         worst = drops[np.argmax((today - beta)[drops])]
-        others = f" So too in situation {listed(drops[drops != worst] + 1, 5)}." if len(drops) > 1 else ""
+        others = f" So too in {numbered('situation', drops[drops != worst] + 1)}." if len(drops) > 1 else ""
         values = {"today": today[worst], "beta": beta[worst], "target": target[worst]}
         yield say.BETA_DROPS(drops + 1, situation=worst + 1, others=others, **values)
 

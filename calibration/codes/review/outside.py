@@ -75,7 +75,7 @@ def _in_words(loads: Mapping[str, float]) -> str:
 
 def _advice(mend: Mend | None, mixes: Mixes, load: str) -> str:
     if isinstance(mend, AddCombination):
-        return f"Add the combination {mend.text} to `combinations`, which mends it."
+        return f"Add the combination {mend.text}, which mends it."
     if isinstance(mend, AddSituations):
         return f"Add a situation with {'; and one with '.join(map(_in_words, mend.loads[:3]))}, and fit again."
     return f"Widen `load_ratios` towards {load} alone, or say in the clause that it does not hold there."

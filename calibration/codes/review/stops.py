@@ -12,7 +12,7 @@ from calibration.codes.review.proposal import Proposal
 from calibration.notices import review as say
 from calibration.notices.notice import Notice
 from calibration.study.study import Study
-from calibration.wording import listed
+from calibration.wording import numbered
 
 _UNDER_THE_FLOOR = 0.003  # Less may be the integral's own error.
 _SMALLER = 1e-9  # Of a size, which rounding errors stay below.
@@ -56,7 +56,7 @@ def crossing_one_in_rows(drafted: pd.DataFrame) -> Iterator[Notice]:
         if len(rows):
             advice = "Print 1 there, or check the bias: the nominal value may lie far to the safe side of the mean."
             value = values[rows[np.argmax(side * values[rows])]]
-            where = f" in row {listed(rows + 1, 5)}"
+            where = f" in {numbered('row', rows + 1)}"
             yield say.CROSSES_ONE(factor=factor, value=value, where=where, advice=advice, mend=None)
 
 
@@ -70,13 +70,13 @@ def _floor_missed(proposal: Proposal) -> Iterator[Notice]:
     advice = 'Take the transform "full", or raise `beta_min` of the sweep by the shortfall.'
     if proposal.factors and fit:
         mend = SetKeys("Fit by integration", "fit", {"method": "integration"})
-        advice = 'Set `method` to "integration", so that the fit meets the floor by the exact β.'
+        advice = 'Fit with the `method` "integration", which meets the floor by the exact β.'
     yield say.FLOOR_MISSED(
         below + 1 if proposal.factors else (),
         beta=proposal.beta[below[0]],
         row=f"{word} {below[0] + 1}",
         floor=floor,
-        others=f" So too in {word} {listed(np.sort(below[1:]) + 1, 5)}." if len(below) > 1 else "",
+        others=f" So too in {numbered(word, np.sort(below[1:]) + 1)}." if len(below) > 1 else "",
         advice=advice,
         mend=mend,
     )
