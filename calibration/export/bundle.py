@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from calibration.notices.notice import is_stop
 from calibration.spelling import spelt_out
 from calibration.status import OK
 from calibration.study.files.documents import fingerprint, plain
@@ -24,6 +25,18 @@ class Bundle:
     warnings: Sequence[str] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     """Whatever else the result depends on, such as the method, the seed or the hash of a data file."""
+
+    def __post_init__(self) -> None:
+        """Every file has the stops first."""
+        object.__setattr__(self, "warnings", (*self.stops, *self.other_warnings))
+
+    @property
+    def stops(self) -> list[str]:
+        return [text for text in self.warnings if is_stop(text)]
+
+    @property
+    def other_warnings(self) -> list[str]:
+        return [text for text in self.warnings if not is_stop(text)]
 
     @property
     def result(self) -> pd.DataFrame:

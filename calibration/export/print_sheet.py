@@ -16,6 +16,7 @@ from calibration.export.bundle import Bundle
 from calibration.export.columns import Column, columns_of, ems
 from calibration.export.print_tables import caption_of
 from calibration.export.typeset import Run, Runs, legible, to_plain, without_blanks
+from calibration.notices.notice import is_stop
 from calibration.tables.table_files import PRINT_SHEET
 
 _DIGITS_TO_THE_EM = 1.8  # Excel measures a column in digits.
@@ -42,7 +43,7 @@ def add_print_sheet(book: Workbook, bundle: Bundle) -> None:
     for row, values in enumerate(table.itertuples(index=False, name=None)):
         sheet.append([_ruled(_value(sheet, v, c.cells[row]), c) for v, c in zip(values, columns, strict=True)])
     for row, text in enumerate(bundle.warnings, len(table) + 3):
-        _across(sheet, row, widths, f"Note: {text}")
+        _across(sheet, row, widths, text if is_stop(text) else f"Note: {text}", bold=is_stop(text))
 
 
 def _text(sheet: Any, text: Runs, bold: bool = False) -> Any:

@@ -40,9 +40,10 @@ def markdown(bundle: Bundle) -> str:
         ["---:" if number else "---" for number in numeric],
         *([c if n else escape_markdown(c) for c, n in zip(row, numeric, strict=True)] for row in printed_rows(table)),
     ]
-    notes = "".join(f"\nNote: {escape_markdown(text)}\n" for text in bundle.warnings)
+    stops = "".join(f"**{escape_markdown(text)}**\n\n" for text in bundle.stops)
+    notes = "".join(f"\nNote: {escape_markdown(text)}\n" for text in bundle.other_warnings)
     return (
-        f"Table: {escape_markdown(caption_of(bundle))}\n\n"
+        f"{stops}Table: {escape_markdown(caption_of(bundle))}\n\n"
         + "".join(f"| {' | '.join(row)} |\n" for row in rows)
         + notes
     )
@@ -54,11 +55,13 @@ def word(bundle: Bundle) -> bytes:
     table = without_blanks(bundle.result)
     limits.check_limit(table.size, _WORD_CELLS, "cells in a Word table", "Write an .xlsx or a .csv file.")
     document = word_file.new_document(caption_of(bundle), "")
+    for text in bundle.stops:
+        word_file.write(document.add_paragraph(), [Run(text, "b")])
     caption = document.add_paragraph("Table ", style="Caption")
     word_file.field(caption, r"SEQ Table \* ARABIC", "1")
     word_file.write(caption, [Run(f". {caption_of(bundle)}")]).paragraph_format.keep_with_next = True
     word_file.add_panels(document, panels(columns_of(table)))
-    for text in bundle.warnings:
+    for text in bundle.other_warnings:
         word_file.write(document.add_paragraph(style="Note"), [Run(f"Note: {text}")])
     return word_file.to_bytes(document)
 
@@ -68,13 +71,13 @@ def latex(bundle: Bundle) -> str:
     table = without_blanks(bundle.result)
     parts = [part for panel in panels(columns_of(table), _LATEX_WIDTH) for part in _tabulars(panel)]
     caption = rf"\caption{{{to_latex([Run(caption_of(bundle) + '.')])}}}"
-    lines = []
+    lines = [rf"\par\noindent{to_latex([Run(text, 'b')])}\par\smallskip" for text in bundle.stops]
     for index, tabular in enumerate(parts):
         head = r"Table \thetable, continued.\par\smallskip" if index else caption + r"\smallskip"
         lines += [r"\begin{table}[!htbp]", r"\centering", head, *tabular, r"\end{table}"]
         if index % 10 == 9:  # LaTeX can hold back only so many tables.
             lines.append(r"\clearpage")
-    lines += [rf"\par\noindent{{\footnotesize Note: {to_latex([Run(text)])}\par}}" for text in bundle.warnings]
+    lines += [rf"\par\noindent{{\footnotesize Note: {to_latex([Run(text)])}\par}}" for text in bundle.other_warnings]
     text = "\n".join(lines) + "\n"
     return f"{_KOREAN_IN_LATEX}\n{text}" if any(map(is_korean, set(text))) else text
 

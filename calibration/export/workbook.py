@@ -3,21 +3,24 @@
 import io
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font
+from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
 from calibration import limits
 from calibration.export.bundle import Bundle
 from calibration.export.print_sheet import add_print_sheet
 from calibration.export.typeset import legible
+from calibration.notices.notice import is_stop
 
 _EXCEL_ROWS = 1_048_575
 _PRINTED_ROWS, _PRINTED_COLUMNS = 200, 24  # A result up to this size also gets a sheet for print.
+_STOP_WIDTH = 100  # In digits, of the column in which a stop is read.
 
 
 def check_fits(tables: Iterable[pd.DataFrame]) -> None:
@@ -35,9 +38,11 @@ def workbook(bundle: Bundle) -> bytes:
     book = Workbook(write_only=True)
     for name, table in tables.items():
         _sheet(book, name, list(table.columns), table.itertuples(index=False, name=None))
-    _sheet(book, "inputs", ["key", "value"], inputs.items() or bundle.settings.items(), width=44)
+    _sheet(book, "inputs", ["key", "value"], inputs.items() or bundle.settings.items(), widths=(44, 44))
     about = [*bundle.provenance.items(), *(("warning", text) for text in bundle.warnings)]
-    _sheet(book, "provenance", ["key", "value"], about, width=24)
+    _sheet(book, "provenance", ["key", "value"], about, widths=(24, _STOP_WIDTH if bundle.stops else 24))
+    if bundle.stops:  # Programs read the first sheet by its cells, so the book opens at the stops instead.
+        book.active = book.sheetnames.index("provenance")
     is_a_form = "status" not in bundle.result  # Such as a template, or points for an outside program.
     if not is_a_form and 0 < len(bundle.result) <= _PRINTED_ROWS and bundle.result.shape[1] <= _PRINTED_COLUMNS:
         add_print_sheet(book, bundle)
@@ -57,10 +62,12 @@ def _flat(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
         yield key, value
 
 
-def _sheet(book: Workbook, name: str, header: Sequence[str], rows: Iterable[Iterable[Any]], width: int = 12) -> None:
+def _sheet(
+    book: Workbook, name: str, header: Sequence[str], rows: Iterable[Iterable[Any]], widths: Sequence[int] = ()
+) -> None:
     sheet = book.create_sheet(legible(name))
     sheet.freeze_panes = "A2"
-    for index, title in enumerate(header, 1):
+    for index, (title, width) in enumerate(zip_longest(header, widths, fillvalue=12), 1):
         sheet.column_dimensions[get_column_letter(index)].width = max(width, len(str(title)) + 3)
     titles = [_cell(sheet, str(title)) for title in header]
     for cell in titles:
@@ -77,4 +84,6 @@ def _cell(sheet: Any, value: Any) -> Any:
         return value
     cell = WriteOnlyCell(sheet, legible(str(value)))
     cell.data_type = "s"
+    if is_stop(value):
+        cell.font, cell.alignment = Font(bold=True, color="B00000"), Alignment(wrap_text=True, vertical="top")
     return cell
