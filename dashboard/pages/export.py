@@ -12,6 +12,7 @@ from calibration.dashboard.widgets.job_files import (
     choose_decimal_comma,
     has_run,
     name_command,
+    offer_csv_made_at_click,
     offer_files,
     run,
 )
@@ -141,6 +142,7 @@ def _draft(study: Study, has_sweep: bool, comma: bool) -> None:
     if not from_fit and study.sweep:
         _case(study, settings, third, fourth)
     draft = run(jobs.draft, study)
+    notices(draft.done.bundle.stops)
     table(draft.done.result)
     origin_words = "They are the fit's best set on this step." if from_fit else "φ is rounded down and γ up."
     say(
@@ -150,5 +152,6 @@ def _draft(study: Study, has_sweep: bool, comma: bool) -> None:
         style="quiet",
     )
     explain_method(study.method)
-    notices(draft.done.bundle.warnings)
+    notices(draft.done.bundle.other_warnings)
     offer_files(draft, comma, [name for name in FORMATS if name != ".json"])
+    offer_csv_made_at_click("Download the review (CSV)", jobs.review, study)

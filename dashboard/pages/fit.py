@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 from calibration.dashboard.session import state
-from calibration.dashboard.views import situation_views
+from calibration.dashboard.views import fit_review, situation_views
 from calibration.dashboard.widgets.display import (
     chart,
     explain,
@@ -28,9 +28,11 @@ from calibration.codes.check import APPROXIMATE
 from calibration.codes.draft import with_step
 from calibration.codes.fit import Calibration, common_target
 from calibration.codes.fit_settings import with_fit_setting, with_free_factors
+from calibration.codes.review.objections import is_objection
 from calibration.codes.rule import Rule
 from calibration.errors import InputError
 from calibration.export import figures
+from calibration.notices.code import METHOD_DIFFERS
 from calibration.service import jobs
 from calibration.status import OK
 from calibration.study.sections.code import OBJECTIVES
@@ -78,6 +80,7 @@ def show() -> None:
     fitted = None
     with st.container(), guarded():
         fitted = run(jobs.fit, study) if study.fit else None
+        fit_review.stops(study, fitted.done.bundle.warnings if fitted else ())
     result = fitted.done.result if fitted else None
     sets = factor_sets.sets_of(rule, result)
     compared = state.remembered("sets", (study, sets), lambda: factor_sets.compare(rule, sets))
@@ -104,7 +107,8 @@ def show() -> None:
             table(fitted.done.result.factors.drop(columns=["basis", "method"]))
             offer_csv("Download the fit (CSV)", fitted)
         explain(meaning_of_factors(study))
-        notices((fitted or run(jobs.assess, study, method=study.method)).done.bundle.warnings)
+        warnings = (fitted or run(jobs.assess, study, method=study.method)).done.bundle.warnings
+        notices(one for one in warnings if not is_objection(one) and one.kind != METHOD_DIFFERS)
     table(summary.rename(columns=lambda name: name.replace("resistance", measure)))
     explain(
         "β is the reliability index by @, weighted over the situations. A @ change of 0.05 is 5 % more than today.",
@@ -113,8 +117,17 @@ def show() -> None:
     )
     if study.method in APPROXIMATE:
         explain("The columns by integration are the exact β; of many situations, they come from a sample.")
+    with st.container(), guarded():
+        if result and "rounded" in sets:
+            fit_review.proposal(rule, result, sets["rounded"])
+    for_notes = st.container()
+    notices(one for one in warnings if one.kind == METHOD_DIFFERS)
     with guarded():
         situation_views.show(study, rule)
+    if result and "rounded" in sets:
+        with for_notes, guarded():  # Last, so that no other part of the page waits for their exact fit.
+            fit_review.notes(study, result, is_typing=typed != sets["current"])
+            fit_review.offer_table(study)
 
 
 def _chart(rule: Rule, betas: Mapping[str, Array], result: Calibration | None) -> None:

@@ -16,6 +16,7 @@ from calibration.export.bundle import Bundle
 from calibration.export.charts import Chart
 from calibration.export.formats import render
 from calibration.export.typeset import runs, symbol, to_html, to_plain, without_blanks
+from calibration.notices.notice import is_stop
 from calibration.report.formats.html import table_html
 
 STYLE = """<style>
@@ -71,12 +72,15 @@ def explain(template: str, *values: object) -> None:
 
 
 def notice(text: str, kind: str = "warning") -> None:
+    """A stop looks like an error wherever it is shown."""
+    kind = "error" if is_stop(text) else kind
     st.html(f'<div class="notice {kind}" role="alert">{html.escape(text)}</div>')
 
 
 def notices(warnings: Iterable[str]) -> None:
+    """The stops first."""
     with st.container():
-        for text in warnings:
+        for text in sorted(warnings, key=is_stop, reverse=True):
             notice(text)
 
 

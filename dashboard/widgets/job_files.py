@@ -9,6 +9,8 @@ import streamlit as st
 from calibration.dashboard.session import state
 from calibration.dashboard.widgets.display import download, downloads
 
+from calibration.export.formats import render
+from calibration.progress import silent
 from calibration.service.job import DECIMAL_COMMA, Job
 from calibration.study.study import Study
 
@@ -56,6 +58,14 @@ def offer_csv(label: str, ran: Run) -> None:
     with st.container(gap="xsmall"):
         download(label, ran.done.bundle, f"{ran.job.name}.csv")
         name_command(ran, ".csv")
+
+
+def offer_csv_made_at_click(label: str, job: Job, study: Study) -> None:
+    """For a job that would only repeat work which the page has done, and so is known to succeed."""
+    with st.container(gap="xsmall"):
+        name = f"{job.name}.csv"
+        st.download_button(label, lambda: render(job.run(study, silent).bundle, ".csv"), name, on_click="ignore")
+        name_command(Run(job, {}, None), ".csv")
 
 
 def name_command(ran: Run, extension: str, decimal_comma: bool = False) -> None:

@@ -59,9 +59,9 @@ def studies(bridge):
 @pytest.mark.parametrize(
     ("page", "name", "choices", "expected"),
     [
-        pytest.param("export", "by SORM", {"decimal_comma": True}, "draft report sweep assess fit", marks=slow),
-        pytest.param("export", "rc-beam", {}, "draft report assess fit", marks=slow),
-        ("fit", "by SORM", {}, "fit assess"),
+        pytest.param("export", "by SORM", {"decimal_comma": True}, "draft review report sweep assess fit", marks=slow),
+        pytest.param("export", "rc-beam", {}, "draft review report assess fit", marks=slow),
+        ("fit", "by SORM", {}, "fit review assess"),
         ("size", "bridge", {"size_target": 3.0, "size_method_form": "sorm", "decimal_comma": True}, "size"),
         ("size", "bridge", {"size_for": "Least expected cost"}, "size"),
         ("vary", "varied", {"vary_job": "assess", "vary_table_assess": "summary"}, "vary"),
