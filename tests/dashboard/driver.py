@@ -153,4 +153,6 @@ class User:
 
     @property
     def errors(self):
-        return self.page.locator('.notice.error, [data-testid="stException"]').all_inner_texts()
+        """Without the review's stops, which look like errors but are results."""
+        shown = self.page.locator('.notice.error, [data-testid="stException"]').all_inner_texts()
+        return [text for text in shown if not text.startswith("Stop: ")]
