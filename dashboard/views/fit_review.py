@@ -66,7 +66,7 @@ def notes(study: Study, fitted: Calibration, is_typing: bool) -> None:
     """They take an exact fit, which is not started while the user tries factors: each of those would start it anew."""
     if is_typing and not state.is_remembered(_NOTES, study) and not st.button("Look for the review's notes"):
         return
-    found = state.long_work(_NOTES, study, "Reviewing", lambda _: notes_on(study, fitted))
+    found = state.long_work(_NOTES, study, "Reviewing", lambda progress: notes_on(study, fitted, progress))
     objections = [*filter(is_objection, fitted.warnings), *found]
     notices(one for one in objections if not is_stop(one))
     if not objections and (fitted.factors["status"] == OK).all():

@@ -141,3 +141,22 @@ def test_the_chart_starts_at_permanent_load_alone(roof):
     table = beta_by_share(Rule.of(roof), {"current": roof.factors}).set_index("variable_share")
     assert table.loc[0, "beta_min"] == pytest.approx(dead_load_alone(1.35), abs=0.005)
     assert table.index[table["calibrated"]][[0, -1]].tolist() == pytest.approx([1 / 3, 5 / 6], abs=1e-5)
+
+
+def test_the_corner_between_two_combinations_is_looked_at(roof):
+    """With 1.25 D beside the fitted combination, β dips where the one takes over from the other."""
+    code = roof.code.replace(combinations=["1.25*D", *roof.code.combinations])
+    study = with_fit(roof.replace(code=code), bounds={"gamma_D": (1, 2)})
+    fitted, stop = cal.fit(study), stops(study)["unsafe-outside"]
+    gamma_d, gamma_s = fitted.factors["rounded"]
+
+    def beta_at_the_corner(factor):
+        row = {"resistance": "steel", "weight": 1, "D": 1, "S": (factor - gamma_d) / gamma_s}
+        corner = roof.replace(code=roof.code.replace(situations=[row]))
+        return cal.assess(corner, "integration", factors={"gamma_D": gamma_d, "gamma_S": gamma_s}).situations["beta"][0]
+
+    assert stop.values["beta"] == pytest.approx(beta_at_the_corner(1.25), abs=0.02)
+    factor = float(stop.values["mend"].text.removesuffix("*D"))
+    assert beta_at_the_corner(factor - 0.05) < 3.36 and beta_at_the_corner(factor) > 3.3
+    chart = beta_by_share(Rule.of(study), {"proposed": {"gamma_D": gamma_d, "gamma_S": gamma_s}})
+    assert chart["beta_min"].min() == pytest.approx(beta_at_the_corner(1.25), abs=0.03)

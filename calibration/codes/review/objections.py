@@ -46,7 +46,10 @@ def review(study: StudyLike, *, method: str | None = None, progress: Progress = 
         if study.fit and comes_from_fit(study, study.draft or Draft()):
             study = with_step(study, step_of(study))
             fitted = fit(study, progress=part(progress, 0, 2))
-            notices, statuses = [*fitted.warnings, *notes_on(study, fitted)], fitted.factors["status"]
+            notices, statuses = (
+                [*fitted.warnings, *notes_on(study, fitted, part(progress, 1, 2))],
+                fitted.factors["status"],
+            )
         else:
             drafted = draft(study, method=method, progress=progress)
             notices, statuses = list(warnings_of(drafted)), drafted["status"]
@@ -69,11 +72,11 @@ def objections_in(notices: list[Notice]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["level", "kind", "message", "status"])
 
 
-def notes_on(study: Study, fitted: Calibration) -> list[Notice]:
+def notes_on(study: Study, fitted: Calibration, progress: Progress = silent) -> list[Notice]:
     """Those of the review. Unless the fit was by integration, they take one that is."""
     if (fitted.factors["status"] != OK).any():
         return []
-    exactly = fit(with_method(study, "integration")) if study.method in APPROXIMATE else fitted
+    exactly = fit(with_method(study, "integration"), progress=progress) if study.method in APPROXIMATE else fitted
     return [*_drops(study, fitted, exactly), *_by_another_method(study, fitted, exactly), *_ill_determined(fitted)]
 
 

@@ -1,5 +1,6 @@
 """β beyond the situations. A fit knows nothing of a mix of loads that no situation has, and a code is used for all."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from calibration.arrays import Array
 from calibration.codes.review.mends import AddCombination, AddSituations, Mend
-from calibration.codes.review.mixes import Mixes, by_variable_share, towards_each_load
+from calibration.codes.review.mixes import FINE, Mixes, Paths, by_variable_share
 from calibration.codes.review.proposal import Proposal, exact
 from calibration.codes.rule import Rule
 from calibration.errors import InputError
@@ -21,15 +22,20 @@ from calibration.wording import listed
 FAR_BELOW = 0.5
 """In β, under the target."""
 _LOWER = 0.01  # Than today. Less may be the error of two integrals.
+_MENDED = 0.45  # How far under the target a further combination may leave a mix: a little less than a stop needs.
+_PLACES = np.linspace(0, 1, 8) ** 1.5  # On a path. β bends most where one load is nearly alone.
 _LARGEST_FACTOR = 4.0  # Of a further combination. No code would print more.
 _FACTOR = "factor_of_a_further_combination"
 
 
 def unsafe_outside(proposal: Proposal) -> Iterator[Notice]:
     """One stop for the permanent loads together, and one for each variable load."""
-    mixes, load, is_alone = towards_each_load(proposal.members, proposal.beta)
-    if not len(load):
+    paths = Paths.beyond(proposal.members, proposal.beta)
+    if not len(paths.rows):
         return
+    places = np.hstack([np.tile(_PLACES[:-1], (len(paths.rows), 1)), paths.corners(proposal.sizing)])
+    path = np.repeat(np.arange(len(places)), places.shape[1])
+    mixes, load, is_alone = paths.at(places), paths.loads[path], places.ravel() == 0
     target = proposal.aim[mixes.like]
     size = proposal.sizing(mixes.members, mixes.like)
     todays_size = proposal.todays_sizing(mixes.members, mixes.like) if proposal.todays_sizing else np.nan * size
@@ -42,8 +48,9 @@ def unsafe_outside(proposal: Proposal) -> Iterator[Notice]:
     for name in dict.fromkeys(group[is_unsafe]):
         rows = np.flatnonzero(is_unsafe & (group == name))
         worst = rows[np.argmin((beta - target)[rows])]
-        wanted = np.where(is_alone, target, np.fmin(today, target - FAR_BELOW + 5 * _LOWER))
-        mend = _mend(proposal, mixes, rows, load, wanted, beta) if proposal.factors else None
+        mend: Mend | None = None
+        if proposal.factors:
+            mend = _combination(proposal, paths.take(np.unique(path[rows]))) or _situations(mixes, rows, beta)
         kinds = dict.fromkeys(proposal.study.kinds[kind] for kind in mixes.members.values.kind[[worst, *rows]])
         member, *others = kinds
         yield say.UNSAFE_OUTSIDE(
@@ -81,33 +88,40 @@ def _advice(mend: Mend | None, mixes: Mixes, load: str) -> str:
     return f"Widen `load_ratios` towards {load} alone, or say in the clause that it does not hold there."
 
 
-def _mend(proposal: Proposal, mixes: Mixes, rows: Array, load: Array, wanted: Array, beta: Array) -> Mend:
-    """A further combination if one will do; or else each member's least safe mix as a situation."""
-    names = list(dict.fromkeys(load[rows]))
-    loads = names[0] if len(names) == 1 else f"({' + '.join(names)})"
-    factor = _least_factor(proposal, mixes.members.take(rows), loads, wanted[rows])
-    if factor is not None:
-        return AddCombination(f"{factor:g}*{loads}")
+def _situations(mixes: Mixes, rows: Array, beta: Array) -> AddSituations:
+    """Each member's least safe mix."""
     rising = rows[np.argsort(beta[rows])]
     chosen = rising[~pd.Series(mixes.members.values.kind[rising]).duplicated().to_numpy()]
     return AddSituations(tuple(mixes.like[chosen].tolist()), tuple(map(mixes.loads_of, chosen)))
 
 
-def _least_factor(proposal: Proposal, members: Members, loads: str, wanted: Array) -> float | None:
-    """On the fit's step, for which a combination of these loads alone gives all these members their β."""
+def _combination(proposal: Proposal, paths: Paths) -> AddCombination | None:
+    """Of these paths' loads alone, with the least factor on the fit's step that mends the paths throughout."""
     study = proposal.study
     assert study.code and proposal.factors
     if not study.code.combinations:
         return None
+    names = list(dict.fromkeys(paths.loads))
+    loads = names[0] if len(names) == 1 else f"({' + '.join(names)})"
     step = study.fit.step if study.fit else USUAL_STEP
     code = study.code.replace(
         combinations=(*study.code.combinations, f"{_FACTOR}*{loads}"), factors={**study.code.factors, _FACTOR: 1.0}
     )
-    with_it = members.in_study(study.replace(code=code))
-    factors = np.round(np.arange(1, _LARGEST_FACTOR, max(step, 0.01)) / step) * step
-    needed = required_sizes(members, wanted, "integration").size
-    is_enough = (with_it.sizes({**proposal.factors, _FACTOR: factors[:, None]}) >= needed).all(axis=1)
-    return round(float(factors[is_enough.argmax()]), 10) if is_enough.any() else None
+    with_it, needed = paths.at(FINE).members.in_study(study.replace(code=code)), _needed(proposal, paths)
+    given, factors = proposal.factors, np.round(np.arange(1, _LARGEST_FACTOR, max(step, 0.01)) / step) * step
+    first = bisect_left(factors, True, key=lambda factor: (with_it.sizes({**given, _FACTOR: factor}) >= needed).all())
+    return AddCombination(f"{factors[first]:.6g}*{loads}") if first < len(factors) else None
+
+
+def _needed(proposal: Proposal, paths: Paths) -> Array:
+    """The sizes at `FINE` that mend the paths: the target for a load alone, and no stop for any mix."""
+    assert proposal.todays_sizing
+    coarse, fine, alone = paths.at(_PLACES), paths.at(FINE), paths.at(FINE[:1])
+    sizes = required_sizes(coarse.members, proposal.aim[coarse.like] - _MENDED, "integration").size
+    needed = np.array([np.interp(FINE, _PLACES, path) for path in sizes.reshape(-1, len(_PLACES))])
+    needed = np.fmin(needed, proposal.todays_sizing(fine.members, fine.like).reshape(needed.shape))
+    needed[:, 0] = required_sizes(alone.members, proposal.aim[alone.like], "integration").size
+    return needed.ravel()
 
 
 def beta_by_share(rule: Rule, sets: Mapping[str, Mapping[str, float]]) -> pd.DataFrame:
@@ -117,7 +131,7 @@ def beta_by_share(rule: Rule, sets: Mapping[str, Mapping[str, float]]) -> pd.Dat
     """
     share, members = rule.variable_share, rule.members
     by_form = members.betas(members.sizes([*sets.values()][-1])).beta
-    mixes, shares = by_variable_share(members, rule.weights, share, by_form)
+    mixes, shares = by_variable_share(members, rule.weights, share, by_form, sets.values())
     parts = []
     for name, factors in sets.items():
         beta = _exact_if_random(mixes.members, mixes.members.sizes(factors)) if len(shares) else shares
