@@ -16,6 +16,7 @@ def blank_study() -> Study:
         return {"bias": _BIAS, "cov": _COV, "distribution": distribution, "source": PLACEHOLDER, **keys}
 
     keys: dict[str, Any] = {
+        "default_method": "integration",
         "resistances": {"R": statistic("lognormal")},
         "loads": {"D": statistic("normal", kind="permanent"), "L": statistic("gumbel", kind="variable")},
         "code": {

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from functools import cached_property
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field
@@ -13,10 +13,11 @@ from calibration.formula.expressions import Expression
 from calibration.formula.parser import names_in_text
 from calibration.probability.marginal import Distribution
 from calibration.spelling import choose
-from calibration.study.sections.base import Document, Positive, Symbol, require_known
+from calibration.study.sections.base import Document, Positive, Symbol, one_of, require_known
 from calibration.study.sections.code import FERRY_BORGES, METHODS, Code, Fit
 from calibration.study.sections.draft import Draft
 from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, LOAD_EFFECT, Member
+from calibration.study.sections.names import Shown
 from calibration.study.sections.report import Report
 from calibration.study.sections.review import Review
 from calibration.study.sections.statistics import (
@@ -56,13 +57,37 @@ class StudyContents(Document):
     """What every reader of its results must know. It is a warning of each."""
     report: Report | None = None
     review: Review | None = None
+    names: dict[str, Shown] = Field(default_factory=dict)
+    default_method: Annotated[str, one_of("method", METHODS)] = "form"
 
-    later_keys = ("variables", "correlations", "members", "caution", "vary", "review")
+    later_keys = ("variables", "correlations", "members", "caution", "vary", "review", "names", "default_method")
 
     @property
     def kinds(self) -> list[str]:
         """The names of the plain resistances, and then of the members by formula."""
         return [*self.resistances, *self.members]
+
+    @property
+    def known_names(self) -> list[str]:
+        """All that `[names]` can speak of."""
+        of_members = [name for member in self.members.values() for name in (member.size, *member.definitions)]
+        columns = [*self.situations.inputs, *self.situations.labels] if self.situations else []
+        return list(dict.fromkeys([*self.kinds, *self.loads, *self.variables, *self.factors, *of_members, *columns]))
+
+    def shown(self, name: str) -> Shown:
+        """What `[names]` says of it, if anything."""
+        return self.names.get(name) or Shown()
+
+    def text_of(self, name: str) -> str:
+        """The words for a name, or else the name."""
+        return self.shown(name).text or name
+
+    @property
+    def symbols(self) -> dict[str, str]:
+        """Those of `[names]`, but for one that would read as another quantity, which goes by its own name."""
+        given = {name: shown.symbol for name, shown in self.names.items() if shown.symbol}
+        taken = set(self.known_names) - set(given) - set(self.kinds) if given else set()
+        return {name: symbol for name, symbol in given.items() if symbol not in taken}
 
     @property
     def members_without_checks(self) -> list[str]:
@@ -77,7 +102,7 @@ class StudyContents(Document):
 
     def method_for(self, asked: str | None, known: Collection[str] = METHODS) -> str:
         """The method that is asked for, or else the fit's. Ferry Borges' combination has no FORM and no SORM."""
-        method = choose("method", asked, known) if asked else self.fit.method if self.fit else "form"
+        method = choose("method", asked, known) if asked else self.fit.method if self.fit else self.default_method
         return "integration" if self.is_ferry_borges and method in ("form", "sorm") else method
 
     @property

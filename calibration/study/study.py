@@ -1,6 +1,7 @@
 """A study: everything that a calibration depends on."""
 
 import os
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Self
 
@@ -12,8 +13,10 @@ from calibration.formula.expressions import Expression
 from calibration.study import consistency
 from calibration.study.contents import StudyContents
 from calibration.study.ranges import ranges_of
+from calibration.study.sections.base import require_known
 from calibration.study.sections.code import Code
 from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, MemberFormulas, names_in
+from calibration.study.sections.names import Shown, check_distinct
 from calibration.study.sections.variables import check_correlations
 from calibration.study.situations.table import Situations, header_words, inline_table, situations_of
 from calibration.tables.table import Table
@@ -49,6 +52,10 @@ class Study(StudyContents):
         The settings of the drafted clauses and of the report.
     review : dict, optional
         In `accept`, the reason for each kind of stop that the committee has seen.
+    names : dict
+        The `text`, `symbol` and `unit` by which a load, variable, resistance, member, size, factor or column is shown.
+    default_method : str
+        How β is found while the study has no fit, and by a fit that names no `method`.
     vary : dict
         The values of each input of a parameter study.
     caution : str
@@ -76,8 +83,13 @@ class Study(StudyContents):
             consistency.check_ferry_borges(self, self.formulas)
         if self.fit:
             consistency.check_fit(self, self.fit)
+            if "method" not in self.fit.own_keys and self.fit.method != self.default_method:
+                self.__dict__["fit"] = self.fit.replace(method=self.default_method)
         if self.vary:
             consistency.check_vary(self)
+        if self.names:
+            require_known(self.names, self.known_names, "name", "names")
+            check_distinct(self.names)
         return self
 
     def _read_situations(self, code: Code) -> None:
@@ -99,8 +111,18 @@ class Study(StudyContents):
         self.__dict__["code"] = code.model_copy(update={"situations": situations})
 
     def replace(self, **changes: Any) -> Self:
-        """The copy remembers an earlier reference period, which its loads without a `period` still describe."""
-        return super().replace(**changes).with_first_period(self.first_period)
+        """The copy remembers an earlier reference period, which its loads without a `period` still describe.
+
+        What the change takes out of the study leaves `names` too.
+        """
+        changed = super().replace(**{"names": None} | changes).with_first_period(self.first_period)
+        return changed if "names" in changes else changed.with_known_names(self.names)
+
+    def with_known_names(self, names: Mapping[str, Shown]) -> Self:
+        """A copy with those entries of another study's `[names]` for which this one has a use."""
+        known = self.known_names if names else []
+        kept = {name: shown for name, shown in names.items() if name in known}
+        return self.model_copy(update={"names": kept}) if kept else self
 
     def with_first_period(self, years: float | None) -> Self:
         """A copy that remembers this earlier reference period, if there was one."""

@@ -119,7 +119,7 @@ def _renamed(sheets: Sheets, change: Renaming) -> Sheets:
             )
             for member in sheets["members"]
         ),
-        "not_shown": _not_shown(sheets["not_shown"], change),
+        "not_shown": _not_shown(sheets["not_shown"], change, _has_namesake(sheets, change)),
         "vary": _vary(sheets["vary"], change),
         "cited": sheets["cited"] | {key: _keys(sheets["cited"][key], change, [key]) for key in SECTIONS},
     }
@@ -135,8 +135,16 @@ def _keys(table: dict[str, Any], change: Renaming, sections: Collection[str]) ->
     return {change.name(name, sections): value for name, value in table.items() if name != change.new}
 
 
-def _not_shown(values: dict[str, Any], change: Renaming) -> dict[str, Any]:
+def _has_namesake(sheets: Sheets, change: Renaming) -> bool:
+    """Whether something else has the old or the new name, and so a claim to that entry of `[names]`."""
+    others = [name for key, names in _names(sheets).items() if key != change.section for name in names]
+    return bool({change.old, change.new} & {*others, *_members_symbols(sheets)})
+
+
+def _not_shown(values: dict[str, Any], change: Renaming, has_namesake: bool) -> dict[str, Any]:
     values = copy.deepcopy(values)
+    if "names" in values and not has_namesake:
+        values["names"] = _keys(values["names"], change, NAMED_SECTIONS)
     fit, sweep = values.get("fit", {}), values.get("sweep", {})
     if "free" in fit:
         fit["free"] = list(_keys(dict.fromkeys(fit["free"]), change, ["factors"]))

@@ -30,6 +30,7 @@ from calibration.study.files.documents import plain
 from calibration.study.inputs import inputs_named
 from calibration.study.sections.code import TURKSTRA
 from calibration.study.sections.members import LOAD_EFFECT
+from calibration.study.sections.names import Shown
 from calibration.study.sections.statistics import ModelUncertainty, Statistic
 from calibration.study.situations.columns import Vocabulary
 from calibration.study.study import Study
@@ -99,7 +100,7 @@ def _code_sheets(study: Study) -> Sheets:
 
 
 def study_of(sheets: Sheets) -> Study:
-    """The study that the draft is, or an InputError. A deleted name takes its target and its `[vary]` with it."""
+    """The study that the draft is, or an InputError. A deleted name takes its target, `[vary]` and `[names]` along."""
     for name, location in _TABLES.items():
         with located(*location):
             require_read(sheets[name])
@@ -121,7 +122,8 @@ def study_of(sheets: Sheets) -> Study:
     with located("code"):
         values["code"] = _code(sheets, factors)
     values["fit"] = _fit(sheets, factors, [*values["resistances"], *values["members"]])
-    study = Study(**{key: value for key, value in values.items() if value is not None})
+    names = {name: Shown(**keys) for name, keys in values.pop("names", {}).items()}
+    study = Study(**{key: value for key, value in values.items() if value is not None}).with_known_names(names)
     vary = {key: grid for key, grid in grids_of(sheets).items() if _has_input(study, key)}
     return (study.replace(vary=vary) if vary else study).with_first_period(sheets["first_period"])
 
