@@ -3,7 +3,7 @@
 import html
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -69,11 +69,25 @@ def symbol(name: str) -> list[Run]:
     return [run for run in parts if run.text]
 
 
-def formula(text: str) -> list[Run]:
-    """A user's expression for the eye: gamma_G*G has its γ, and a dot for the star."""
+def base_and_subscript(own_symbol: str) -> tuple[str, str]:
+    """Of a symbol of a study's `[names]`: "gamma_M0", "γ_M0" and "γ_{M0}" are all γ and M0."""
+    base, _, below = own_symbol.partition("_")
+    if not base or not below:
+        return GREEK.get(own_symbol, own_symbol), ""
+    return GREEK.get(base, base), below[1:-1] if below[0] + below[-1] == "{}" else below
+
+
+def formula(text: str, symbols: Mapping[str, str] | None = None) -> list[Run]:
+    """A user's expression for the eye: gamma_G*G has its γ, and a dot for the star. `symbols` are the study's."""
+
+    def shown(part: str) -> list[Run]:
+        if symbols and part in symbols:
+            base, below = base_and_subscript(symbols[part])
+            return [Run(base), Run(below, "sub")] if below else [Run(base)]
+        return symbol(part) if part.split("_")[0] in (*GREEK, *GREEK.values()) else [Run(part)]
+
     parts = re.split(rf"({NAME.pattern})", re.sub(r"(?<!\*)\*(?!\*)", "·", text))
-    greek = {*GREEK, *GREEK.values()}
-    return [run for part in parts for run in (symbol(part) if part.split("_")[0] in greek else [Run(part)])]
+    return [run for part in parts for run in shown(part)]
 
 
 def to_html(text: Runs) -> str:

@@ -1,12 +1,12 @@
 """Displayed mathematics as a small tree, which each format sets in its own way."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 from calibration.errors import InputError
-from calibration.export.typeset import GREEK
+from calibration.export.typeset import GREEK, base_and_subscript
 from calibration.formula.parser import Parser, Step, Tape, tokens
 
 
@@ -115,17 +115,18 @@ def of_name(name: str) -> Part:
     return Scripts(Atom(head, "name"), sub=(Atom(",".join(rest), "word"),))
 
 
-def of_formula(text: str) -> Maths:
+def of_formula(text: str, symbols: Mapping[str, str] | None = None) -> Maths:
     """A user's formula with fractions, powers and roots, in the order of its text. Nothing is worked out.
 
     Join it to others with +, as in `of_formula(check) + written("≥ 0")`. What is no formula is shown as its text.
+    `symbols` are the study's.
     """
     try:
         tape = Tape()
         Parser(text, tape, lambda name: tape.add(Step("name", name=name))).parse()
     except InputError:
         return (Atom(text, "word"),)
-    return _Formula(text).sum()
+    return _Formula(text, symbols or {}).sum()
 
 
 def _number(text: str) -> Maths:
@@ -157,8 +158,14 @@ def _bare(maths: Maths) -> Maths:
 class _Formula:
     """Follows the grammar of `formula.parser` through a text that it has accepted, keeping digits and brackets."""
 
-    def __init__(self, text: str) -> None:
-        self.unread = tokens(text)[::-1]
+    def __init__(self, text: str, symbols: Mapping[str, str]) -> None:
+        self.unread, self.symbols = tokens(text)[::-1], symbols
+
+    def _name(self, name: str) -> Part:
+        if name not in self.symbols:
+            return of_name(name)
+        base, below = base_and_subscript(self.symbols[name])
+        return Scripts(Atom(base, "name"), sub=(Atom(below, "word"),)) if below else Atom(base, "name")
 
     def _take(self, *signs: str) -> str | None:
         return self.unread.pop().text if self.unread[-1].text in signs else None
@@ -207,7 +214,7 @@ class _Formula:
         if token.kind == "number":
             return _number(token.text)
         if not self._take("("):
-            return (of_name(token.text),)
+            return (self._name(token.text),)
         inside = self._arguments()
         if token.text.lower() == "sqrt":
             return (Root(inside),)

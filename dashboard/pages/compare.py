@@ -22,6 +22,7 @@ from calibration.errors import InputError
 from calibration.export import charts, figures
 from calibration.export.typeset import symbol, to_plain
 from calibration.notices.service import INPUTS_NOT_RANKED
+from calibration.report.words import input_labels
 from calibration.service import jobs
 from calibration.status import OK
 from calibration.study.study import Study
@@ -132,9 +133,11 @@ def _sensitivity() -> None:
     require_checks(study)
     known = inputs(study)
     ranks = run(jobs.sensitivity, study, change=_CHANGE).done.result
-    chart(figures.ranking(ranks, _CHANGE), "*{The inputs that move β most}, under today's factors")
+    labels = input_labels(dict.fromkeys([*known, *ranks["input"]]), study)
+    named = ranks.assign(input=ranks["input"].map(labels))
+    chart(figures.ranking(named, _CHANGE), "*{The inputs that move β most}, under today's factors")
     with st.container():
-        unranked = ranks.loc[ranks["status"] != OK, "input"]
+        unranked = named.loc[ranks["status"] != OK, "input"]
         if len(unranked):
             notice(INPUTS_NOT_RANKED(inputs=", ".join(unranked)))
     explain_method(study.method)
@@ -142,7 +145,7 @@ def _sensitivity() -> None:
     st.subheader("Vary one input", anchor=False)
     first, second, third = st.columns(3)
     usual = next((name for name in ranks["input"] if name.endswith(".cov") and name in known), next(iter(known)))
-    key = first.selectbox("Input", **state.kept("vary", usual, known))
+    key = first.selectbox("Input", format_func=labels.__getitem__, **state.kept("vary", usual, known))
     value = known[key][1]
     start = number_field(second, "From", **state.kept(f"from_{key}", float(f"{0.7 * value:.4g}")))
     stop = number_field(third, "To", **state.kept(f"to_{key}", float(f"{1.3 * value:.4g}")))
@@ -164,7 +167,7 @@ def _sensitivity() -> None:
                     ),
                     caption,
                 )
-    say("*{@}", key)
+    say("*{@}", labels[key])
     table(result.drop(columns="input"))
     notices(text for text in warnings_of(result) if text not in warnings_of(ranks))
     offer_csv("Download (CSV)", varied)

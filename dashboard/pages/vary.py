@@ -15,6 +15,7 @@ from calibration.codes.varying.jobs import jobs_of
 from calibration.codes.varying.vary import WARNINGS, grids_of, vary_tables
 from calibration.export import vary_figures
 from calibration.export.vary_figures import Response
+from calibration.report.words import input_labels
 from calibration.service import jobs
 from calibration.status import OK
 from calibration.study.sections.vary import value_text
@@ -57,7 +58,7 @@ def _results(study: Study, job: str, tables: Mapping[str, pd.DataFrame]) -> None
     responses = vary_figures.responses(job, tables, keys)
     if responses:
         with st.container(), guarded():
-            _chart({response.title: response for response in responses}, keys)
+            _chart({response.title: response for response in responses}, input_labels(keys, study))
     failed = main.loc[main["status"] != OK, [*keys, "status", "reason"]].drop_duplicates()
     if len(failed):
         say("*{No result for @}, wholly or in part", counted(len(failed.drop_duplicates(keys)), "combination"))
@@ -71,20 +72,24 @@ def _results(study: Study, job: str, tables: Mapping[str, pd.DataFrame]) -> None
     offer_files(varied, choose_decimal_comma())
 
 
-def _chart(responses: Mapping[str, Response], keys: list[str]) -> None:
+def _chart(responses: Mapping[str, Response], labels: Mapping[str, str]) -> None:
+    def label(key: str) -> str:
+        return labels.get(key, key)
+
+    keys = list(labels)
     with st.sidebar:
         response = responses[st.selectbox("Result", **state.kept("vary_result", next(iter(responses)), responses))]
         moving = [key for key in keys if len(response.values_of(key)) > 1] or keys[:1]
-        along = st.selectbox("Along", **state.kept("vary_along", moving[0], moving))
+        along = st.selectbox("Along", format_func=label, **state.kept("vary_along", moving[0], moving))
         by, kind = None, _LINES
         others = [key for key in moving if key != along]
         if others:
-            by = st.selectbox("And by", **state.kept("vary_by", others[0], others))
+            by = st.selectbox("And by", format_func=label, **state.kept("vary_by", others[0], others))
             kind = st.radio("As", horizontal=True, **state.kept("vary_kind", _LINES, (_LINES, _HEAT_MAP)))
         held = {}
         for column in [*(key for key in others if key != by), *response.own_axes]:
             values = response.values_of(column)
-            explain("With @ at", column)
+            explain("With @ at", label(column))
             arguments = state.kept(f"vary_held_{column}", values[len(values) // 2], values)
             held[column] = st.selectbox("Value", format_func=value_text, label_visibility="collapsed", **arguments)
     response = response.held_at(held)
@@ -93,5 +98,5 @@ def _chart(responses: Mapping[str, Response], keys: list[str]) -> None:
         if by and kind == _HEAT_MAP
         else vary_figures.lines(response, along, by)
     )
-    at = ", ".join(f"{column} = {value_text(value)}" for column, value in held.items())
+    at = ", ".join(f"{label(column)} = {value_text(value)}" for column, value in held.items())
     chart(figure, "*{@}@", response.title, f", at {at}" if at else "")

@@ -8,6 +8,7 @@ from calibration.dashboard.widgets.display import guarded, notice, notices
 
 from calibration.errors import InputError
 from calibration.probability.extremes import GEV
+from calibration.report.words import place_labels
 from calibration.study.editing.adopt import with_statistic
 from calibration.study.editing.adoption_warnings import adoption_warnings
 from calibration.study.editing.finding import Finding
@@ -34,8 +35,11 @@ def destination(
     st.subheader("Adopt it into the study", anchor=False)
     new = {_NEW_RESISTANCE: "resistances", _NEW_VARIABLE: "variables", NEW_LOAD: "loads"}
     first, second, third = st.columns(3)
-    meaning = "`.model` is the model uncertainty, and `.companion` a load's value while another one leads."
-    key = first.selectbox("As", help=meaning, **state.kept(f"as_{view}", default or places[0], places))
+    meaning = "A companion is a load's value while another one leads."
+    labels = place_labels(places, state.study())
+    key = first.selectbox(
+        "As", format_func=labels.__getitem__, help=meaning, **state.kept(f"as_{view}", default or places[0], places)
+    )
     name = second.selectbox("Distribution", **state.kept(f"family_{view}", usual, distributions))
     if key not in new:
         return key, name

@@ -10,6 +10,7 @@ from calibration.dashboard.widgets.display import explain, say
 from calibration.errors import InputError
 from calibration.optimum.choice import case_of, with_alpha_s, with_choice
 from calibration.optimum.sweep import with_sweep
+from calibration.report.words import name_labels
 from calibration.study.editing.by_hand import BY_HAND, owning_up
 from calibration.study.files.documents import plain
 from calibration.study.library.use import reference
@@ -72,7 +73,10 @@ def controls(study: Study) -> None:
     settings, case = study.sweep, case_of(study)
     assert settings and case.resistance and case.load_ratio is not None
     if len(study.resistances) > 1:
-        st.selectbox("Resistance", list(study.resistances), **_choice("resistance", case.resistance))
+        labels = name_labels(study.resistances, study)
+        st.selectbox(
+            "Resistance", list(labels), format_func=labels.__getitem__, **_choice("resistance", case.resistance)
+        )
     _aim(case)
     st.slider(
         f"Load ratio $L/D$ ({settings.load_ratio_basis})",

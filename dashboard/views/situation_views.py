@@ -9,6 +9,7 @@ from calibration.dashboard.widgets.job_files import offer_csv, run
 
 from calibration.codes.rule import Rule
 from calibration.export import figures
+from calibration.report.words import name_labels
 from calibration.service import jobs
 from calibration.study.situations.columns import RESISTANCE, WEIGHT
 from calibration.study.study import Study
@@ -22,8 +23,9 @@ def show(study: Study, rule: Rule) -> None:
     kind_columns = rule.situations.kind_columns
     others = [name for name in rule.table if name not in (*kind_columns, WEIGHT, *study.loads)]
     groupings = {" or ".join(kind_columns): kind_columns} | {name: [name] for name in others}
+    choice = state.kept("summary_by", next(iter(groupings)), groupings)
     by = groupings[
-        st.selectbox("Summarise by", width=300, **state.kept("summary_by", next(iter(groupings)), groupings))
+        st.selectbox("Summarise by", format_func=name_labels(groupings, study).__getitem__, width=300, **choice)
     ]
     assessed = run(jobs.assess, study, method=study.method, by=list(by))
     result = assessed.done.result
@@ -42,7 +44,7 @@ def show(study: Study, rule: Rule) -> None:
         _tables(situations[rule.is_plain].drop(columns="size"), given)
     for name in rule.kinds_in_use:
         if name in study.members:
-            say("*{Each situation of @}, whose size is @", name, study.members[name].size)
+            say("*{Each situation of @}, whose size is @", study.text_of(name), study.members[name].size)
             _tables(situations[rule.names == name].drop(columns=kind_columns), given)
     explain(
         "β is by @. α is a variable's share of β, always by FORM: above 0 where more of it is safer, as of a "

@@ -9,6 +9,7 @@ from calibration.dashboard.session import state
 from calibration.dashboard.widgets.display import explain, say
 
 from calibration.errors import InputError, located
+from calibration.report.words import input_labels
 from calibration.spelling import quoted
 from calibration.study.inputs import Input, all_inputs, inputs_named
 from calibration.study.sections.sweep import Range
@@ -39,16 +40,18 @@ _MOST_PAIRED = 12
 
 def show(study: Study) -> None:
     offered = _offered(study)
+    labels = input_labels(offered, study)
     st.multiselect(
         "Inputs to vary",
         list(offered),
-        placeholder="Type to search: cov, target, cost_ratio, period ...",
+        format_func=labels.__getitem__,
+        placeholder="Type to search: COV, target, cost ratio, period ...",
         **state.bound("vary_keys", list(study.vary), _with_keys),
     )
     for key, grid in study.vary.items():
         name, values = st.columns([2, 3], vertical_alignment="center")
         with name:
-            say("*{@} @", key, _today(offered[key]))
+            say("*{@} @", labels[key], _today(offered[key]))
         with values:
             _grid_widget(key, grid, offered[key])
     if study.vary:

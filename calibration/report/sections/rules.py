@@ -27,7 +27,7 @@ def with_design_effect(text: str, study: Study) -> str:
 
 
 def in_words(text: str, study: Study) -> Maths:
-    return of_formula(with_design_effect(text, study))
+    return of_formula(with_design_effect(text, study), study.symbols)
 
 
 def member_formulas(name: str, study: Study) -> Iterator[Block]:
@@ -49,6 +49,13 @@ def member_formulas(name: str, study: Study) -> Iterator[Block]:
 
 
 def definitions(member: Member, formulas: Iterable[str], study: Study) -> list[Maths]:
+    return [
+        of_formula(name, study.symbols) + written("=") + in_words(text, study)
+        for name, text in definitions_in(member, formulas).items()
+    ]
+
+
+def definitions_in(member: Member, formulas: Iterable[str]) -> dict[str, str]:
     """Those that the formulas use, directly or through another."""
     used: set[str] = set()
     unread = list(formulas)
@@ -56,8 +63,4 @@ def definitions(member: Member, formulas: Iterable[str], study: Study) -> list[M
         found = set(names_in_text(unread.pop())) & set(member.definitions) - used
         used |= found
         unread += [str(member.definitions[name]) for name in found]
-    return [
-        of_formula(name) + written("=") + in_words(str(value), study)
-        for name, value in member.definitions.items()
-        if name in used
-    ]
+    return {name: str(value) for name, value in member.definitions.items() if name in used}
