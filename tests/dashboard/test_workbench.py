@@ -107,6 +107,22 @@ def test_each_kind_of_rename_keeps_beta_and_can_be_undone(beam, bridge):
             assert fingerprint(rename(renamed, section, "하중", old)) == fingerprint(study)
 
 
+def test_an_entry_of_names_follows_its_name_and_goes_with_it(bridge):
+    renamed = rename(bridge, "loads", "L", "traffic")
+    assert renamed.text_of("traffic") == "live load" and "L" not in renamed.names
+    assert rename(bridge, "factors", "phi", "k").text_of("k") == "resistance factor"
+    sheets = sheets_of(bridge.replace(fit=None))
+    sheets["factors"] = sheets["factors"].iloc[:2]
+    sheets["combinations"] = sheets["combinations"].assign(combination="gamma_D*D + 1.8L")
+    assert set(study_of(sheets).names) == set(bridge.names) - {"gamma_L"}
+
+
+def test_a_factor_that_is_set_free_in_a_blank_study_is_fitted_by_integration():
+    sheets = sheets_of(blank_study())
+    sheets["factors"] = sheets["factors"].assign(free="yes")
+    assert study_of(sheets).fit.method == "integration"
+
+
 def test_a_rename_goes_by_whole_names(beam):
     code = blank_study().code.replace(combinations=["1.2D+2L", "gamma_D*D"])
     assert rename(blank_study().replace(code=code), "loads", "D", "E").code.combinations == ("1.2*E+2L", "gamma_D*E")
