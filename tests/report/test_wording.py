@@ -27,7 +27,7 @@ def test_the_clause_has_a_least_size_only_if_it_governs(least, governs):
         code=beam.code.replace(situations=beam.situations.records()[::7]),
         fit=beam.fit.replace(free="gamma_Q", method="form"),
     )
-    assert ("As shall be at least" in Reading(study).text) == governs
+    assert ("A_s shall be at least" in Reading(study).text) == governs
 
 
 @pytest.mark.parametrize(("target", "is_above"), [(3.0, True), (4.7, False)])
