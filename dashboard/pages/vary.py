@@ -93,10 +93,11 @@ def _chart(responses: Mapping[str, Response], labels: Mapping[str, str]) -> None
             arguments = state.kept(f"vary_held_{column}", values[len(values) // 2], values)
             held[column] = st.selectbox("Value", format_func=value_text, label_visibility="collapsed", **arguments)
     response = response.held_at(held)
+    named = Response(response.title, response.rows.rename(columns=labels))
     figure = (
-        vary_figures.heat_map(response, along, by)
+        vary_figures.heat_map(named, label(along), label(by))
         if by and kind == _HEAT_MAP
-        else vary_figures.lines(response, along, by)
+        else vary_figures.lines(named, label(along), by and label(by))
     )
     at = ", ".join(f"{label(column)} = {value_text(value)}" for column, value in held.items())
     chart(figure, "*{@}@", response.title, f", at {at}" if at else "")
