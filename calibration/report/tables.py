@@ -11,6 +11,7 @@ from calibration.export.typeset import Run, Runs, formula, runs, symbol, without
 from calibration.report.blocks import Table
 from calibration.report.words import STATUSES, factor_text, joined, percent
 from calibration.status import OK
+from calibration.study.study import Study
 
 FEW = 30
 """Up to so many situations are listed one by one."""
@@ -71,6 +72,7 @@ _CELLS = {
         NO_LOAD: "no design load above 0",
     },
 }
+_NAMED = ("member", "resistance", "group", "applies_to", "variable", "with")
 _FORMULAS = ("factor", "resistance_factor", "governing_check", "governing_mode")
 
 
@@ -82,33 +84,43 @@ def heading(column: str) -> Runs:
 
 
 def table(
-    caption: Runs, frame: pd.DataFrame, label: str = "", note: Runs = (), own: dict[str, Runs] | None = None
+    caption: Runs,
+    frame: pd.DataFrame,
+    label: str = "",
+    note: Runs = (),
+    own: dict[str, Runs] | None = None,
+    study: Study | None = None,
 ) -> Table:
-    """Cut short, saying so, if it is very long. `own` gives the headings of the columns that a user named."""
+    """Cut short, saying so, if it is very long. `own` gives the headings of the columns that a user named.
+
+    With a `study`, its members and formulas are shown by its `[names]`.
+    """
     own = own or {}
     if len(frame) > _MOST_ROWS:
         note = joined(filter(None, [note, runs("The first @ of @ rows.", _MOST_ROWS, f"{len(frame):,}")]), " ")
     frame = without_blanks(frame).head(_MOST_ROWS)
-    frame = frame.assign(**{name: _cells(name, frame[name]) for name in frame if name not in own})
+    frame = frame.assign(**{name: _cells(name, frame[name], study) for name in frame if name not in own})
     return Table(caption, frame, label, [own.get(name) or heading(name) for name in frame], note)
 
 
-def _cells(name: str, column: pd.Series) -> pd.Series:
+def _cells(name: str, column: pd.Series, study: Study | None) -> pd.Series:
+    if study and name in _NAMED:
+        return column.astype(object).map(study.text_of)
     if name in _CELLS:
         return column.astype(object).map(lambda word: _CELLS[name].get(word, word))
     if name in _FORMULAS:
-        return column.astype(object).map(_formula)
+        return column.astype(object).map(lambda text: _formula(text, study.symbols if study else {}))
     return column.map(percent, na_action="ignore") if name.startswith("resistance_change") else column
 
 
-def _formula(text: str) -> list[Run]:
+def _formula(text: str, symbols: dict[str, str]) -> list[Run]:
     """With the subscript of the design load effect too."""
-    return joined(map(formula, re.split(r"\bE_d\b", text)), runs("E_{d}"))
+    return joined((formula(part, symbols) for part in re.split(r"\bE_d\b", text)), runs("E_{d}"))
 
 
-def factor_columns(values: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Runs]]:
+def factor_columns(values: pd.DataFrame, study: Study) -> tuple[pd.DataFrame, dict[str, Runs]]:
     """A column for each factor as it is printed, under a name that no result has; and their headings."""
-    own: dict[str, Runs] = {f"factor {name}": formula(name) for name in values}
+    own: dict[str, Runs] = {f"factor {name}": formula(name, study.symbols) for name in values}
     return values.map(factor_text).set_axis(list(own), axis=1), own
 
 
@@ -116,8 +128,10 @@ def material_measure(rule: Rule) -> str:
     """A member's size need not be an amount of material, so it goes by its own name."""
     if rule.is_plain.all():
         return "Material use"
-    members = rule.study.members
-    sizes = (members[kind].size if kind in members else "nominal resistance" for kind in rule.kinds_in_use)
+    study, members = rule.study, rule.study.members
+    sizes = (
+        study.text_of(members[kind].size) if kind in members else "nominal resistance" for kind in rule.kinds_in_use
+    )
     return f"The required size ({', '.join(dict.fromkeys(sizes))})"
 
 

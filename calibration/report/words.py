@@ -90,11 +90,22 @@ def joined(parts: Iterable[Runs], separator: str | Runs = ", ") -> list[Run]:
 
 
 def name_words(name: str, study: Study) -> list[Run]:
-    """A name with all that `[names]` says of it, for a heading or a row: "yield strength f_y, MPa"."""
+    """A name with all that `[names]` says of it, for a row or a menu: "yield strength f_y, MPa"."""
     shown, own = study.shown(name), formula(name, study.symbols)
     if shown.text:
-        own = [Run(f"{shown.text} "), *own] if name in study.symbols else [Run(shown.text)]
+        has_symbol = name in study.symbols or (
+            name in (*study.loads, *study.variables, *study.factors) and name != shown.text
+        )
+        own = [Run(f"{shown.text} "), *own] if has_symbol else [Run(shown.text)]
     return [*own, Run(f", {shown.unit}")] if shown.unit else own
+
+
+def column_words(name: str, study: Study) -> list[Run]:
+    """The same for a narrow column, where a quantity goes by its symbol: "f_y, MPa"."""
+    if study.situations and name in study.situations.labels:
+        return name_words(name, study)
+    own, unit = formula(name, study.symbols), study.shown(name).unit
+    return [*own, Run(f", {unit}")] if unit else own
 
 
 def statistic_words(name: str, study: Study | None = None) -> str:

@@ -116,7 +116,7 @@ def test_only_the_factors_that_are_proposed_have_sections(report, study):
     swept = Reading(study.replace(draft={"origin": "sweep"}, vary={}))
     beta = cal.sweep(study, transforms="partial-lognormal", cost_ratios=100, load_ratios=2)["beta_target"][0]
     assert f"the target β is {beta:.2f} and the cost ratio g/k is 100" in swept.text
-    assert f"{beta:.2f}" in swept.table("case")["flexure"]
+    assert f"{beta:.2f}" in swept.table("case")["RC section in flexure"]
     assert "Fitted factors" in report.text and "Fitted factors" not in swept.text
     assert "by load ratio" in swept.text and "by load ratio" not in report.text
 
@@ -124,10 +124,8 @@ def test_only_the_factors_that_are_proposed_have_sections(report, study):
 def test_the_sensitivity(report, study, fitted):
     factors = study.factors | dict(fitted.factors[["factor", "rounded"]].to_numpy())
     ranked = cal.rank_inputs(study.replace(code=study.code.replace(factors=factors))).set_index("input")
-    assert (
-        f"bias of flexure matters most: it moves the mean β by up to {ranked['effect']['resistances.flexure.bias']:.2f}"
-        in report.text
-    )
+    effect = ranked["effect"]["resistances.flexure.bias"]
+    assert f"bias of RC section in flexure matters most: it moves the mean β by up to {effect:.2f}" in report.text
     assert report.table("varied")["-1.0"][-1] == "these inputs are not valid" and not report.content.ok
 
 
@@ -198,7 +196,7 @@ def test_a_truncated_variable_has_its_moments_after_the_cut(plain):
     assert (
         f"|{cut.mean():.3f}|" in text
         and "before it, it has bias 1.05 and COV 0.1" in text
-        and "D: 12 weighings" in text
+        and "dead load: 12 weighings" in text
     )
 
 

@@ -31,22 +31,22 @@ def test_a_mixed_report_states_all_that_it_rests_on(mixed, monkeypatch):
     monkeypatch.setattr(Results, "ranking", None)  # It is slow, and tested on the bridge.
     text = Reading(mixed).text
     for words in (
-        "fy|member variable|normal|500",
-        "fy|fc|0.35|",
-        "COV of fy takes that",
+        "yield strength f_y, MPa|member variable|normal|500",
+        "yield strength|concrete strength|0.35|",
+        "COV of yield strength takes that",
         "Nataf",
-        "θ·capacity−effect≤0",
+        "θ·M_R−effect≤0",
     ):
         assert words in text
-    assert "The required size (As, nominal resistance) changes by" in text and "Material use" not in text
+    assert "The required size (area of the bars, nominal resistance) changes by" in text and "Material use" not in text
     clause = text.partition("\nDraft clause\n")[2].partition("\nBasis\n")[0]
     for words in (
         "R_n of tie",
         "φ·R_n≥E_d",
-        "capacity−E_d≥0",
-        "capacity=As·fy·",
+        "M_R−E_d≥0",
+        "M_R=A_s·f_y·",
         "times 1/γ_s",
-        "E_d=γ_G·G+γ_Q·Q",
+        "E_d=γ_G·M_G+γ_Q·M_Q",
         "relieves",
     ):
         assert words in clause
@@ -61,7 +61,7 @@ def test_a_report_of_members_alone_says_nothing_of_a_plain_resistance(cases):
 def test_a_member_without_a_check_is_stated_and_not_assessed():
     beam = cal.read_study("rc-beam")
     report = Reading(beam.replace(members={"beam": beam.members["beam"].replace(design=None)}, fit=None))
-    assert "no design check for beam" in report.page_one and "It fails when" in report.text
+    assert "no design check for concrete beam" in report.page_one and "It fails when" in report.text
 
 
 def test_the_draft_has_the_factors_of_each_kind(mixed, tmp_path):

@@ -34,7 +34,7 @@ def test_the_clause_has_a_least_size_only_if_it_governs(least, governs):
 def test_page_one_points_out_a_resistance_factor_above_one(bridge, target, is_above):
     fit = bridge.fit.replace(free="phi", target_beta=target, target_period=1)
     page = Reading(bridge.replace(reference_period=50, fit=fit, sweep=None)).page_one
-    assert ("The resistance factor is above 1 for flexure" in page) == is_above
+    assert ("The resistance factor is above 1 for RC section in flexure" in page) == is_above
     assert "in 50 years, with the years independent" in page
 
 
@@ -46,14 +46,14 @@ def test_one_situation_is_not_spoken_of_as_several(bridge):
 
 def test_statistics_are_rounded(bridge):
     loads = bridge.loads | {"D": bridge.loads["D"].replace(bias=1.020408, cov=0.004321)}
-    assert Reading(bridge.replace(loads=loads, fit=None)).table("statistics")["D"][-2:] == ["1.020", "0.0043"]
+    assert Reading(bridge.replace(loads=loads, fit=None)).table("statistics")["dead load D"][-2:] == ["1.020", "0.0043"]
 
 
 def test_repository_paths_stand_in_the_annex(bridge):
     entry = cal.library("mvreal").query("kind == 'permanent'")["name"].iloc[0]
     text = Reading(bridge.replace(loads=bridge.loads | {"D": {"from": entry}}, fit=None)).text
     body, _, annex = text.partition("\nProvenance\n")
-    assert "Read at second hand" in body and "github" not in body and "D: github.com/mvreal" in annex
+    assert "Read at second hand" in body and "github" not in body and "dead load: github.com/mvreal" in annex
 
 
 def test_words_contents_lead_to_no_blank_page_number():

@@ -35,7 +35,7 @@ def _seen_in(study: Study) -> Iterator[Block]:
     places: dict[str, list[str]] = {}
     for name, statistic in taken(study):
         if statistic.entry and statistic.entry.seen_in:
-            places.setdefault(statistic.entry.seen_in, []).append(statistic_words(name))
+            places.setdefault(statistic.entry.seen_in, []).append(statistic_words(name, study))
     if places:
         yield Paragraph(runs("Where figures were read at second hand:"))
         yield Items([runs("*{@}: @", ", ".join(names), place) for place, names in places.items()])

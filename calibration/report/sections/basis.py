@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from calibration.codes.rule import Rule
-from calibration.export.typeset import Run, Runs, formula, runs
+from calibration.export.typeset import Run, Runs, runs
 from calibration.probability.extremes import GEV
 from calibration.probability.truncation import Truncated
 from calibration.report.blocks import Block, Equation, Heading, Items, Paragraph
@@ -16,7 +16,7 @@ from calibration.report.sections.annexes import MOST_SITUATIONS
 from calibration.report.sections.method import has_key
 from calibration.report.sections.rules import member_formulas
 from calibration.report.tables import FEW, numbered, significant, table
-from calibration.report.words import KEYS, factor_text, statistic_words
+from calibration.report.words import KEYS, column_words, factor_text, name_words, statistic_words
 from calibration.study.library.use import reference, taken
 from calibration.study.listing import statistics_table, with_roles
 from calibration.study.sections.code import Code
@@ -33,7 +33,7 @@ def basis(results: Results) -> Iterator[Block]:
     yield Heading("Basis", label="basis")
     yield from statistics(study)
     if study.code and results.rule:
-        yield from _code(study.code, has_clause=bool(results.rounded))
+        yield from _code(study, study.code, has_clause=bool(results.rounded))
         yield from _situations(results.rule)
     for name in study.members:
         yield from member_formulas(name, study)
@@ -45,7 +45,8 @@ def statistics(study: Study) -> Iterator[Block]:
         runs("#{statistics} lists the random variables. @", study.source or "The study names no general source.")
     )
     frame = statistics_table(study).drop(columns="source")
-    frame = frame.replace({"role": _ROLES, "distribution": _FAMILIES}).assign(variable=frame["variable"].map(formula))
+    frame = frame.replace({"role": _ROLES, "distribution": _FAMILIES})
+    frame["variable"] = [name_words(name, study) for name in frame["variable"]]
     ratios = {name: frame[name].map(_ratio_text) for name in ("bias", "cov")}
     frame = frame.assign(**significant(frame.drop(columns="fractile"), _DIGITS)).assign(**ratios)
     caption = runs("Statistics of value / nominal value. The bias is the mean, and COV the coefficient of variation.")
@@ -57,7 +58,7 @@ def statistics(study: Study) -> Iterator[Block]:
     if study.correlations:
         pairs = [(*correlation.between, correlation.rho) for correlation in study.correlations]
         caption = runs("Correlations of the variables themselves. All other pairs are independent.")
-        yield table(caption, pd.DataFrame(pairs, columns=["variable", "with", "correlation"]))
+        yield table(caption, pd.DataFrame(pairs, columns=["variable", "with", "correlation"]), study=study)
 
 
 def _ratio_text(value: float) -> str:
@@ -85,7 +86,7 @@ def _notes(study: Study) -> Iterator[str]:
             before = " and ".join(
                 f"{KEYS.get(key, key)} {value:g}" for key, value in given.items() if value is not None
             )
-            yield f"{statistic_words(name)} is cut at its limits."
+            yield f"{statistic_words(name, study)} is cut at its limits."
             yield f"The table has its moments after the cut; before it, it has {before}."
 
 
@@ -95,17 +96,16 @@ def _sources(study: Study) -> Iterator[Runs]:
         assert statistic.entry
         texts = reference(study, name, statistic), replace(statistic.entry, seen_in="").description, statistic.source
         second_hand = " Read at second hand; see #{provenance}." if statistic.entry.seen_in else ""
-        yield runs("*{@}: @" + second_hand, statistic_words(name), " ".join(texts).strip())
+        yield runs("*{@}: @" + second_hand, statistic_words(name, study), " ".join(texts).strip())
     own: dict[str, list[str]] = {}
     for name, role, statistic in with_roles(study):
         if statistic.source and not statistic.entry:
-            own.setdefault(statistic.source, []).append(
-                f"{name} ({role})" if role in ("model uncertainty", "companion") else name
-            )
+            part = f" ({role})" if role in ("model uncertainty", "companion") else ""
+            own.setdefault(statistic.source, []).append(study.text_of(name) + part)
     yield from (runs("*{@}: @", ", ".join(names), source) for source, names in own.items())
 
 
-def _code(code: Code, has_clause: bool) -> Iterator[Block]:
+def _code(study: Study, code: Code, has_clause: bool) -> Iterator[Block]:
     """The resistance factors are the same formulas in a clause from the fit, and are not printed again."""
     yield Heading("Today's code", 2)
     if code.source:
@@ -113,15 +113,15 @@ def _code(code: Code, has_clause: bool) -> Iterator[Block]:
     if code.combinations:
         which = "" if len(code.combinations) == 1 else " the largest of"
         yield Paragraph(runs("The design load effect E_{d} is@", which))
-        yield from (Equation(of_formula(text)) for text in code.combinations)
+        yield from (Equation(of_formula(text, study.symbols)) for text in code.combinations)
     if code.factors:
         frame = pd.DataFrame({"factor": list(code.factors), "value": map(factor_text, code.factors.values())})
-        yield table(runs("Today's nominal factors."), frame)
+        yield table(runs("Today's nominal factors."), frame, study=study)
     if code.resistance_factors and has_clause:
         yield Paragraph(runs("The resistance factors are formed as in #{clause}."))
     elif code.resistance_factors:
         frame = pd.DataFrame(code.resistance_factors.items(), columns=["applies_to", "resistance_factor"])
-        yield table(runs("Resistance factors, each of which multiplies a nominal value."), frame)
+        yield table(runs("Resistance factors, each of which multiplies a nominal value."), frame, study=study)
 
 
 def _situations(rule: Rule) -> Iterator[Block]:
@@ -136,17 +136,20 @@ def _situations(rule: Rule) -> Iterator[Block]:
     kinds = rule.situations.kind_columns
     frame = rule.table[list(dict.fromkeys([*kinds, *rule.table]))]
     named = {
-        str(column): f"{KEYS.get(column.key, column.key)} of {statistic_words(column.owner)}"
+        str(column): f"{KEYS.get(column.key, column.key)} of {statistic_words(column.owner, study)}"
         for column in rule.situations.statistics
     }
     if len(frame) <= FEW and frame.shape[1] <= _MOST_COLUMNS:
         own: dict[str, Runs] = {
-            name: [Run(named[name])] if name in named else formula(name)
+            name: [Run(named[name])] if name in named else column_words(name, study)
             for name in frame
             if name not in (*kinds, "weight", "situation")
         }
         yield table(
-            runs("Design situations, with nominal load effects."), numbered(significant(frame, _DIGITS)), own=own
+            runs("Design situations, with nominal load effects."),
+            numbered(significant(frame, _DIGITS)),
+            own=own,
+            study=study,
         )
     else:
         groups = pd.Series(100 * rule.weights).groupby(rule.names, sort=False).agg(["size", "sum"])
@@ -154,9 +157,9 @@ def _situations(rule: Rule) -> Iterator[Block]:
         where = "#{study} lists the single ones."
         if len(frame) > MOST_SITUATIONS:
             where = "The single ones are too many to print; their table is circulated with this report."
-        yield table(runs(f"Design situations by member. {where}"), shown)
+        yield table(runs(f"Design situations by member. {where}"), shown, study=study)
     constants = {name for member in study.members.values() for name in member.constants}
-    columns = [named.get(name, name) for name in frame if name in {*study.variables, *constants, *named}]
+    columns = [named.get(name, study.text_of(name)) for name in frame if name in {*study.variables, *constants, *named}]
     if columns:
         text = "A situation with its own @ takes that in place of the study's nominal value or statistic."
         yield Paragraph(runs(text, ", ".join(columns)))

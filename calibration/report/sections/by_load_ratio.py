@@ -33,23 +33,28 @@ def chosen_case(results: Results, cautions: Cautions) -> Iterator[Block]:
     else:
         yield Paragraph(runs(text, beta_text(cell["beta_target"]), f"{float(f'{cell.cost_ratio:.3g}'):g}"))
     shown = swept.case.filter(["resistance", "transform", "load_ratio", "alpha_s", *_NUMBERS, "held_by", "status"])
-    yield table(runs("The chosen case, with its nominal factors before rounding."), shown, "case", _note(swept))
+    yield table(
+        runs("The chosen case, with its nominal factors before rounding."),
+        shown,
+        "case",
+        _note(results.study, swept),
+        study=results.study,
+    )
     yield from _figures(results.study, swept)
     yield from listed(cautions.sweep, results.study)
 
 
-def _note(swept: Swept) -> Runs:
+def _note(study: Study, swept: Swept) -> Runs:
     cell = swept.case.iloc[0]
     method = " The β achieved is by FORM." if "beta_achieved" in swept.case else ""
-    return runs(
-        "The load ratio is @ / @, of @ values.@", cell["load_L"], cell["load_D"], cell["load_ratio_basis"], method
-    )
+    live, dead = study.text_of(cell["load_L"]), study.text_of(cell["load_D"])
+    return runs("The load ratio is @ / @, of @ values.@", live, dead, cell["load_ratio_basis"], method)
 
 
 def _figures(study: Study, swept: Swept) -> Iterator[Block]:
     cell, choice = swept.case.iloc[0], central_choice(study)
     aim = f"g/k = {choice['cost_ratios']:g}" if "cost_ratios" in choice else f"β = {choice['target_betas']:g}"
-    where = f"{cell['resistance']}, {cell['transform']} transform, {aim}"
+    where = f"{study.text_of(cell['resistance'])}, {cell['transform']} transform, {aim}"
     if np.isfinite(cell["total_cost"]):
         case = {"transform": cell["transform"], "resistance": cell["resistance"], "alpha_s": choice["alpha_s"]}
         curve = cost_curve(study, cell["load_ratio"], cell["cost_ratio"], **case)
@@ -66,11 +71,12 @@ def grid_annex(results: Results) -> Iterator[Block]:
     if not swept:
         return
     yield Heading("Factors for every load ratio and target", annex=True, label="grid")
-    yield Paragraph(_note(swept))
+    yield Paragraph(_note(results.study, swept))
     alpha = ["alpha_s"] if swept.table["alpha_s"].nunique() > 1 else []
     groups = swept.table.groupby(["resistance", "transform"], observed=True, sort=False)
-    for names, rows in islice(groups, _MOST_TABLES):
+    for (resistance, transform), rows in islice(groups, _MOST_TABLES):
         shown = rows.filter([*alpha, "load_ratio", *_NUMBERS, "held_by", "status"])
-        yield table(runs("Nominal factors before rounding, for @ by the @ transform.", *names), shown)
+        caption = "Nominal factors before rounding, for @ by the @ transform."
+        yield table(runs(caption, results.study.text_of(str(resistance)), transform), shown)
     if groups.ngroups > _MOST_TABLES:
         yield Paragraph(runs("These are the first @ of @ tables.", _MOST_TABLES, groups.ngroups))

@@ -57,11 +57,12 @@ def _of_fit(results: Results, rule: Rule, factors: dict[str, float], drafted: pd
 
     used = _names_used(rule, [text for texts in combinations.values() for text in texts])
     shown = {name: value for name, value in factors.items() if name in used}
-    symbols = [formula(name, study.symbols) for name in shown]
-    frame = pd.DataFrame({"factor": symbols, "value": map(factor_text, shown.values())})
-    yield table(runs("Factors, which apply to nominal values."), frame, "drafted", own={"factor": runs("Factor")})
+    frame = pd.DataFrame({"factor": list(shown), "value": map(factor_text, shown.values())})
+    yield table(runs("Factors, which apply to nominal values."), frame, "drafted", study=study)
     if len(resistances) > 1:
-        yield _resistance_factors(study, drafted[drafted["resistance"].isin(resistances)])
+        plain = drafted[drafted["resistance"].isin(resistances)]
+        frame = plain[["resistance", "resistance_factor"]].assign(value=plain["resistance_factor_nominal"])
+        yield table(runs("Resistance factors."), frame, "resistance-factors", study=study)
     yield _range(rule)
     yield from _symbols(study, used)
 
@@ -107,17 +108,6 @@ def _resistances(study: Study, names: list[str]) -> Iterator[Block]:
     elif names:
         text = "The nominal resistance, times its factor from #{resistance-factors}, shall be at least E_{d}."
         yield Paragraph(runs(text), "clause")
-
-
-def _resistance_factors(study: Study, rows: pd.DataFrame) -> Block:
-    frame = pd.DataFrame(
-        {
-            "member": [study.text_of(name) for name in rows["resistance"]],
-            "factor": [formula(text, study.symbols) for text in rows["resistance_factor"]],
-            "value": rows["resistance_factor_nominal"].to_numpy(),
-        }
-    )
-    return table(runs("Resistance factors."), frame, "resistance-factors", own={"factor": runs("Resistance factor")})
 
 
 def _combinations(study: Study, texts: list[str], loads: Collection[str]) -> Iterator[Block]:
@@ -218,7 +208,8 @@ def _of_sweep(results: Results, drafted: pd.DataFrame) -> Iterator[Block]:
         text = "where D_{n} and L_{n} are the nominal effects of @ and @, and the factors are those of #{drafted}."
         yield Paragraph(runs(text, dead, live), "clause")
     shown = drafted[["resistance", "load_ratio", *drafted.filter(regex="nominal|^beta"), "held_by", "status"]]
-    shown = shown.assign(resistance=shown["resistance"].map(study.text_of))
     caption = "Nominal factors by the load ratio @ / @ of @ values, and the β that they achieve by @."
     note = runs("By the @ transform. φ is rounded down, and each γ up.", first["transform"])
-    yield table(runs(caption, live, dead, first["load_ratio_basis"], results.method_name), shown, "drafted", note)
+    yield table(
+        runs(caption, live, dead, first["load_ratio_basis"], results.method_name), shown, "drafted", note, study=study
+    )

@@ -70,7 +70,7 @@ def _today(results: Results, today: Assessment) -> Iterator[Block]:
     summary = today.summary.drop(columns=["by", "weight"]).replace({"group": {"": "all"}})
     summary = summary.assign(**significant(summary.filter(like="cost_ratio"), 3))
     caption = runs("β by @ with today's factors, and the g/k that they imply.", results.method_name)
-    yield table(caption, summary.head(1) if len(summary) == 2 else summary, "today", runs(note))
+    yield table(caption, summary.head(1) if len(summary) == 2 else summary, "today", runs(note), study=study)
     if len(today.situations) <= FEW:
         shown = today.situations.filter(["size", "held_by", "governing_check", "governing_mode", "beta", "status"])
         if "governing_check" in shown:
@@ -79,6 +79,7 @@ def _today(results: Results, today: Assessment) -> Iterator[Block]:
             runs("The size of each member today, and its β by @.", results.method_name),
             numbered(shown),
             note=_sizes(results),
+            study=study,
         )
     if not results.rounded and results.method == study.method:  # The chart's axis names the study's method.
         yield from _figures(results, {"today": today.situations["beta"]})
@@ -95,7 +96,12 @@ def _fit(results: Results, fitted: Calibration) -> Iterator[Block]:
     else:
         spread = _spread(results.summary("rounded"), fitted.situations["beta_rounded"])
         yield Paragraph(runs("With the rounded factors of #{fitted}, @ #{sets} compares the sets.", spread))
-    yield table(runs("The fitted factors, all nominal."), fitted.factors.drop(columns=["basis", "method"]), "fitted")
+    yield table(
+        runs("The fitted factors, all nominal."),
+        fitted.factors.drop(columns=["basis", "method"]),
+        "fitted",
+        study=results.study,
+    )
     shown = fitted.summary[["set", *_BETAS, *fitted.summary.filter(like="resistance_change"), "status"]]
     caption = runs("β by @, and the change in the required size, for each set of factors.", results.method_name)
     yield table(caption, shown, "sets")
@@ -104,7 +110,9 @@ def _fit(results: Results, fitted: Calibration) -> Iterator[Block]:
     drafted = results.drafted
     if results.rule and drafted is not None and len(drafted) > 1:
         shown = drafted[[*results.rule.situations.kind_columns, "beta_target", "beta_mean", "beta_min", "beta_max"]]
-        yield table(runs("β by @ with the rounded factors, by member.", results.method_name), shown)
+        yield table(
+            runs("β by @ with the rounded factors, by member.", results.method_name), shown, study=results.study
+        )
     if len(fitted.situations) <= FEW:
         shown = fitted.situations[["size_current", "size_rounded", "beta_current", "beta_rounded"]]
         yield table(runs("Each situation before and after."), numbered(shown), "situations", _sizes(results))
@@ -121,7 +129,7 @@ def _alternatives(results: Results, fitted: Calibration) -> Iterator[Block]:
         text += " A row that names a number of factors is the best set that leaves the others as they are today."
     yield Paragraph(runs(text))
     names = list(fitted.factors["factor"])
-    factors, own = factor_columns(rows[[f"{name}_nominal" for name in names]].set_axis(names, axis=1))
+    factors, own = factor_columns(rows[[f"{name}_nominal" for name in names]].set_axis(names, axis=1), results.study)
     frame = pd.concat([rows["alternative"].str.capitalize(), factors, rows[["beta_mean", "beta_min"]]], axis=1)
     stops = ["; ".join(_STOPS.get(kind, kind) for kind in kinds.split(", ")) or "none" for kinds in rows["stops"]]
     frame = frame.assign(change=rows["resistance_change_mean"].map(percent), stops=stops, status=rows["status"])
@@ -136,7 +144,8 @@ def _figures(results: Results, betas: Mapping[str, Array]) -> Iterator[Block]:
     assert rule
     kinds = rule.kinds_in_use
     for kind in [None, *kinds] if 1 < len(kinds) <= _MOST_CHARTS else [None]:
-        caption = runs("β of the situations@. @", f" of {kind}" if kind else "", figures.situations_caption(rule, kind))
+        whose = f" of {rule.study.text_of(kind)}" if kind else ""
+        caption = runs("β of the situations@. @", whose, figures.situations_caption(rule, kind))
         target = common_target(rule, results.fitted, kind) if results.fitted else None
         yield Figure(caption, figures.beta_of_situations(rule, betas, target, kind))
 
@@ -178,4 +187,4 @@ def check_annex(results: Results) -> Iterator[Block]:
     for words, check in _checked(results, results.today):
         shown = most_telling(check).drop(columns="chosen_as").sort_values("situation")
         which = f": of {len(check):,} situations, the lowest and those that differ most" * (len(shown) < len(check))
-        yield table(runs("@ against integration, with @ factors@.", name, words, which), shown)
+        yield table(runs("@ against integration, with @ factors@.", name, words, which), shown, study=results.study)

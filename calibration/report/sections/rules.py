@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Iterator
 
 from calibration.codes.rule import Rule
-from calibration.export.typeset import runs
+from calibration.export.typeset import Run, runs
 from calibration.formula.parser import names_in_text
 from calibration.report.blocks import Block, Equation, Heading, Paragraph
 from calibration.report.maths import Maths, of_formula, written
-from calibration.report.words import size_text
+from calibration.report.words import name_words, size_text
 from calibration.study.sections.members import DESIGN_EFFECT, Member
 from calibration.study.study import Study
 
@@ -32,9 +32,11 @@ def in_words(text: str, study: Study) -> Maths:
 
 def member_formulas(name: str, study: Study) -> Iterator[Block]:
     member = study.members[name]
-    yield Heading(f"Member: {name}", 2)
+    yield Heading(f"Member: {study.text_of(name)}", 2)
     lower, upper = map(size_text, member.size_range)
-    yield Paragraph(runs("Its size is @, from @ to @. @", member.size, lower, upper, member.source))
+    yield Paragraph(
+        [Run("Its size is "), *name_words(member.size, study), *runs(", from @ to @. @", lower, upper, member.source)]
+    )
     fails = "It fails when" if len(member.limit_state) == 1 else "It fails when any of these holds:"
     groups = {
         "The code asks that": [in_words(check, study) + written("≥ 0") for check in member.design],

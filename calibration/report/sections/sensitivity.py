@@ -31,15 +31,15 @@ def sensitivity(results: Results, cautions: Cautions) -> Iterator[Block]:
         yield from listed(cautions.vary, results.study)
 
 
-def _name(key: str) -> str:
-    return to_plain(formula(input_words(key)))
+def _name(key: str, study: Study) -> str:
+    return to_plain(with_symbols(input_words(key, study), study))
 
 
 def _ranking(results: Results) -> Iterator[Block]:
     if results.ranking is None:
         yield Paragraph(runs("The statistics are not ranked here, as that takes long for this study."))
         return
-    ranked = results.ranking.assign(input=results.ranking["input"].map(_name))
+    ranked = results.ranking.assign(input=results.ranking["input"].map(lambda key: _name(key, results.study)))
     if not (ranked["status"] == OK).any():
         yield Paragraph(runs("The statistics cannot be ranked, since some situation has no β."))
         return
@@ -68,15 +68,15 @@ def _parameter_study(results: Results, varied: Varied) -> Iterator[Block]:
     ]
     count = counted(len(first[keys].drop_duplicates()), "value" if len(keys) == 1 else "combination")
     inputs = "this input" if len(keys) == 1 else "these inputs"
-    text = f"{work} was repeated for {count} of {inputs}: {', '.join(map(input_words, keys))}."
+    text = f"{work} was repeated for {count} of {inputs}: {', '.join(input_words(key, study) for key in keys)}."
     yield Paragraph([*with_symbols(text, study), *runs(" #{varied} has the results.")])
-    frame, own, caption = _shown(varied, keys)
-    headings = {key: with_symbols(input_words(key), study) for key in keys}
-    yield table(runs(caption), frame, "varied", own=own | headings)
+    frame, own, caption = _shown(study, varied, keys)
+    headings = {key: with_symbols(input_words(key, study), study) for key in keys}
+    yield table(runs(caption), frame, "varied", own=own | headings, study=study)
     yield from _figures(study, varied, keys)
 
 
-def _shown(varied: Varied, keys: list[str]) -> tuple[pd.DataFrame, dict[str, Runs], str]:
+def _shown(study: Study, varied: Varied, keys: list[str]) -> tuple[pd.DataFrame, dict[str, Runs], str]:
     """The rows, the headings of the factors' columns, and the caption."""
     if varied.job == "sweep":
         columns = ["resistance", "transform", "load_ratio", "cost_ratio", "beta_target", "phi_nominal"]
@@ -94,7 +94,7 @@ def _shown(varied: Varied, keys: list[str]) -> tuple[pd.DataFrame, dict[str, Run
     for factor in filter(None, factors["factor"].unique()) if "factor" in factors else ():
         column = f"{factor}_rounded"
         values = factors.loc[factors["factor"] == factor, [*keys, "rounded"]].rename(columns={"rounded": column})
-        shown, own[column] = shown.merge(values, how="left", on=keys), formula(factor)
+        shown, own[column] = shown.merge(values, how="left", on=keys), formula(factor, study.symbols)
     return shown.merge(rows, on=keys), own, "The rounded nominal factors and what they give, for each combination."
 
 
@@ -103,7 +103,7 @@ def _figures(study: Study, varied: Varied, keys: list[str]) -> Iterator[Block]:
     responses = vary_figures.responses(varied.job, varied.tables, keys)
     names = list(study.fit.free) if varied.job == "fit" and study.fit else [""]
     for name, response in zip(names, responses, strict=False):
-        axes = [input_words(axis) for axis in (*keys, *response.own_axes)]
+        axes = [input_words(axis, study) for axis in (*keys, *response.own_axes)]
         if len(set(axes)) != len(axes) or len(axes) > 2:
             return
         rows = response.rows.set_axis([*axes, "status", "value"], axis=1)

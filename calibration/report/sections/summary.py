@@ -75,7 +75,7 @@ def _of_fit(results: Results) -> Iterator[Block]:
     today, proposed = results.study.factors, results.rounded
     assert proposed
     changes = [
-        [*formula(name), *runs(" from @ to @", factor_text(today[name]), factor_text(value))]
+        [*formula(name, results.study.symbols), *runs(" from @ to @", factor_text(today[name]), factor_text(value))]
         for name, value in proposed.items()
         if abs(value - today[name]) > 1e-9
     ]
@@ -123,14 +123,14 @@ def _proposal(results: Results, proposed: dict[str, float]) -> Table:
     study = results.study
     assert study.fit and results.rule
     names = list(proposed if len(proposed) <= _MOST_FACTORS else study.fit.free)
-    factors, own = factor_columns(pd.DataFrame([study.factors, proposed])[names])
+    factors, own = factor_columns(pd.DataFrame([study.factors, proposed])[names], study)
     betas, headings, note = _reliability(results, ["current", "rounded"])
     frame = pd.concat([pd.DataFrame({"set": ["Today", "Proposed"]}), factors, betas], axis=1)
     frame["change"] = ["", percent(results.summary("rounded")["resistance_change_mean"])]
     own |= headings | {"change": runs("@, mean change", material_measure(results.rule))}
     if results.rule.is_plain.all():
         note += " Material use is taken as proportional to the nominal resistance."
-    fixed = joined(formula(name) for name in names if name not in study.fit.free)
+    fixed = joined(formula(name, study.symbols) for name in names if name not in study.fit.free)
     notes = [
         [Run("Held fixed: "), *fixed, Run(".")] if fixed else [],
         runs("The code's other factors stay as they are.") if len(names) < len(proposed) else [],
@@ -147,7 +147,7 @@ def _above_one(results: Results) -> Runs:
     rows = results.drafted
     if rows is None or "resistance_factor_nominal" not in rows:
         return []
-    names = ", ".join(rows["resistance"][rows["resistance_factor_nominal"] > 1 + 1e-9])
+    names = ", ".join(map(results.study.text_of, rows["resistance"][rows["resistance_factor_nominal"] > 1 + 1e-9]))
     text = "The resistance factor is above 1 for @: the design resistance exceeds the nominal one."
     return runs(text, names) if names else []
 
@@ -184,7 +184,8 @@ def _of_assessment(results: Results) -> Iterator[Block]:
 
 
 def _todays_factors(results: Results) -> Runs:
-    factors = joined([*formula(name), Run(f" = {factor_text(value)}")] for name, value in results.study.factors.items())
+    today, symbols = results.study.factors, results.study.symbols
+    factors = joined([*formula(name, symbols), Run(f" = {factor_text(value)}")] for name, value in today.items())
     return [Run(" ("), *factors, Run(")")] if factors else []
 
 
@@ -218,9 +219,9 @@ def _of_sweep(results: Results, drafted: pd.DataFrame) -> Iterator[Block]:
     shown = drafted[["resistance", "load_ratio", "phi_nominal", "gamma_D_nominal", "gamma_L_nominal"]]
     shown = shown.join(drafted[["beta_target", "beta_achieved", "status"]])
     note = runs("The first @ of @ rows; #{drafted} has all.", _MOST_ROWS, len(shown)) if len(shown) > _MOST_ROWS else ()
-    dead, live = results.study.swept_loads
+    dead, live = map(results.study.text_of, results.study.swept_loads)
     caption = "Nominal factors in steps of @, for the load ratio @ / @ of @ values."
     values = (f"{step_of(results.study):g}", live, dead, drafted["load_ratio_basis"].iloc[0])
-    yield table(runs(caption, *values), shown.head(_MOST_ROWS), "proposal", note)
+    yield table(runs(caption, *values), shown.head(_MOST_ROWS), "proposal", note, study=results.study)
     if results.today:
         yield from _today(results)

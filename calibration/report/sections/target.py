@@ -20,7 +20,9 @@ def of_fit(results: Results) -> str:
         aim = f"the least expected cost, at g/k = {settings.cost_ratio:g} in {years(study.reference_period)}"
     elif isinstance(settings.target_beta, dict):
         kinds = results.rule.kinds_in_use if results.rule else []
-        aim = "; ".join(f"for {kind}, {_target(results, settings.target_beta[kind], kind)}" for kind in kinds)
+        aim = "; ".join(
+            f"for {results.study.text_of(kind)}, {_target(results, settings.target_beta[kind], kind)}" for kind in kinds
+        )
     else:
         aim = _target(results, settings.target_beta, None)
     if settings.beta_min is None:
