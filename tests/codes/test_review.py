@@ -65,7 +65,7 @@ def test_a_factor_that_is_below_one_today_has_crossed_nothing(sound):
 
 def test_a_member_by_formula_is_reviewed_and_its_reason_goes_stale():
     study = with_fit(cal.read_study("rc-beam"), target_beta=3.0)
-    assert {"crosses-one", "stale-reason"} <= stops(study).keys()
+    assert {"crosses-one", "unsafe-outside", "stale-reason"} <= stops(study).keys()
     released = study.replace(report=study.report.replace(target_reason_for=None))
     assert "written for β = 3.8" in stops(released)["stale-reason"]
 

@@ -11,6 +11,7 @@ from calibration.codes.review.outside import unsafe_outside
 from calibration.codes.review.proposal import Proposal
 from calibration.notices import review as say
 from calibration.notices.notice import Notice
+from calibration.study.sections.review import Review
 from calibration.study.study import Study
 from calibration.wording import numbered
 
@@ -25,11 +26,15 @@ def stops_of(proposal: Proposal) -> list[Notice]:
 
 
 def accepted(study: Study, stops: Iterable[Notice]) -> list[Notice]:
-    reasons = study.review.accept if study.review else {}
-    return [
-        say.ACCEPTED(stop.situations, stop=stop, reason=reasons[stop.kind.name]) if stop.kind.name in reasons else stop
-        for stop in stops
-    ]
+    settings = study.review or Review()
+    least = -np.inf if settings.least_beta is None else settings.least_beta
+
+    def judged(stop: Notice) -> Notice:
+        reason = settings.accept.get(stop.kind.name)
+        is_accepted = reason and stop.values.get("beta", np.inf) >= least
+        return say.ACCEPTED(stop.situations, stop=stop, reason=reason) if is_accepted else stop
+
+    return list(map(judged, stops))
 
 
 def _crossing_one(proposal: Proposal) -> Iterator[Notice]:

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field
 
 from calibration.errors import InputError
 from calibration.notices.review import STOPS
-from calibration.study.sections.base import Section, require_known
+from calibration.study.sections.base import Number, Section, require_known
 
 
 def _with_reasons(accepted: dict[str, str]) -> dict[str, str]:
@@ -20,3 +20,5 @@ def _with_reasons(accepted: dict[str, str]) -> dict[str, str]:
 class Review(Section):
     accept: Annotated[dict[str, str], AfterValidator(_with_reasons)] = Field(default_factory=dict)
     """The reason, by the kind of stop. Such a stop becomes a note."""
+    least_beta: Number | None = None
+    """A stop that names a lower β is worse than what the committee has seen, and stays a stop."""
