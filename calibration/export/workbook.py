@@ -20,7 +20,7 @@ from calibration.notices.notice import is_stop
 
 _EXCEL_ROWS = 1_048_575
 _PRINTED_ROWS, _PRINTED_COLUMNS = 200, 24  # A result up to this size also gets a sheet for print.
-_STOP_WIDTH = 100  # In digits, of the column in which a stop is read.
+_USUAL_WIDTH, _STOP_WIDTH = 12, 100  # Of a column, in digits.
 
 
 def check_fits(tables: Iterable[pd.DataFrame]) -> None:
@@ -37,18 +37,24 @@ def workbook(bundle: Bundle) -> bytes:
     check_fits(tables.values())
     book = Workbook(write_only=True)
     for name, table in tables.items():
-        _sheet(book, name, list(table.columns), table.itertuples(index=False, name=None))
+        has_stops = name == "results" and bundle.stops and len(table)
+        table, widths = _with_stops(table, bundle.stops) if has_stops else (table, [])
+        _sheet(book, name, list(table.columns), table.itertuples(index=False, name=None), widths)
     _sheet(book, "inputs", ["key", "value"], inputs.items() or bundle.settings.items(), widths=(44, 44))
     about = [*bundle.provenance.items(), *(("warning", text) for text in bundle.warnings)]
     _sheet(book, "provenance", ["key", "value"], about, widths=(24, _STOP_WIDTH if bundle.stops else 24))
-    if bundle.stops:  # Programs read the first sheet by its cells, so the book opens at the stops instead.
-        book.active = book.sheetnames.index("provenance")
     is_a_form = "status" not in bundle.result  # Such as a template, or points for an outside program.
     if not is_a_form and 0 < len(bundle.result) <= _PRINTED_ROWS and bundle.result.shape[1] <= _PRINTED_COLUMNS:
         add_print_sheet(book, bundle)
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
+
+
+def _with_stops(table: pd.DataFrame, stops: Sequence[str]) -> tuple[pd.DataFrame, list[int]]:
+    """And the columns' widths. The stops get a last column, so that no cell moves which a program reads."""
+    cells = pd.Series([*stops, *[None] * len(table)][: len(table)], table.index, object, "stops_of_the_result")
+    return pd.concat([table, cells], axis=1), [_USUAL_WIDTH] * table.shape[1] + [_STOP_WIDTH]
 
 
 def _flat(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
@@ -67,7 +73,7 @@ def _sheet(
 ) -> None:
     sheet = book.create_sheet(legible(name))
     sheet.freeze_panes = "A2"
-    for index, (title, width) in enumerate(zip_longest(header, widths, fillvalue=12), 1):
+    for index, (title, width) in enumerate(zip_longest(header, widths, fillvalue=_USUAL_WIDTH), 1):
         sheet.column_dimensions[get_column_letter(index)].width = max(width, len(str(title)) + 3)
     titles = [_cell(sheet, str(title)) for title in header]
     for cell in titles:

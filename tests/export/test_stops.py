@@ -29,10 +29,8 @@ def test_word_and_json_begin_with_the_stop():
     assert text.index("Stop") < text.index("snow")
 
 
-def test_a_workbook_opens_at_the_stop_and_its_results_stay_in_their_cells():
+def test_a_workbook_shows_the_stop_beside_its_results_which_stay_in_their_cells():
     warned, stopped = (load_workbook(io.BytesIO(render(bundle, ".xlsx"))) for bundle in (WARNED, STOPPED))
-    assert warned.active.title == "results" and stopped.sheetnames == warned.sheetnames
-    assert list(stopped["results"].values) == list(warned["results"].values)
-    assert [value for key, value in stopped.active.values if key == "warning"] == ["Stop: It is unsafe.", "A remark."]
-    # Excel would write each edit into all the sheets that are selected.
-    assert [sheet.title for sheet in stopped if sheet.sheet_view.tabSelected] in ([], ["provenance"])
+    assert stopped.active.title == "results" and stopped.sheetnames == warned.sheetnames
+    assert [row[:-1] for row in stopped.active.values] == list(warned.active.values)
+    assert list(stopped.active.values)[1][-1] == "Stop: It is unsafe."
