@@ -135,6 +135,7 @@ def situations_caption(rule: Rule, kind: str | None = None) -> str:
 
 def _by_kind(rule: Rule, betas: Mapping[str, np.ndarray], target: float | None) -> Chart:
     groups, kinds = pd.factorize(rule.names)
+    kinds = np.array([rule.study.text_of(kind) for kind in kinds], object)
     titles, names = (beta_title(rule.study.method), ""), list(betas)
 
     def layer(labels: list[np.ndarray], values: list[np.ndarray], size: int, opacity: float) -> Chart:
@@ -144,7 +145,7 @@ def _by_kind(rule: Rule, betas: Mapping[str, np.ndarray], target: float | None) 
     seen = [_told_apart(beta, groups) for beta in betas.values()]
     return charts.layered(
         layer([kinds] * len(names), [weighted_means(beta, rule.weights, groups) for beta in betas.values()], 90, 1),
-        layer([rule.names[r] for r in seen], [b[r] for b, r in zip(betas.values(), seen, strict=True)], 18, 0.35),
+        layer([kinds[groups[r]] for r in seen], [b[r] for b, r in zip(betas.values(), seen, strict=True)], 18, 0.35),
         charts.upright_level(f"target {target:.2f}", target) if target else [],
         height=max(260, min(40 * len(kinds), 900)),
     )

@@ -21,6 +21,7 @@ from calibration.codes.varying.sensitivity import inputs
 from calibration.errors import InputError
 from calibration.export import charts, figures
 from calibration.export.typeset import symbol, to_plain
+from calibration.notices.notice import is_stop
 from calibration.notices.service import INPUTS_NOT_RANKED
 from calibration.report.words import input_labels
 from calibration.service import jobs
@@ -87,6 +88,8 @@ def _scenarios() -> None:
     if not len(compared):
         return
     warnings = dict(zip(compared["scenario"], compared.pop("warnings"), strict=True))
+    placed = [one.within(f"In {label}") for label, found in warnings.items() for one in found]
+    notices(filter(is_stop, placed))
     table(compared[[*compared.columns.drop("status"), "status"]])
     explain(
         "β target is what the fit aims at, in the reference period. "
@@ -95,7 +98,7 @@ def _scenarios() -> None:
         "current factors, by its own method; beside FORM or SORM stand the exact ones, by integration. "
         "The factors are the nominal ones that its fit would print."
     )
-    notices(one.within(f"In {label}") for label, found in warnings.items() for one in found)
+    notices(one for one in placed if not is_stop(one))
     long = compared.melt("scenario", [name for name in compared if name.startswith("beta")]).dropna()
     if len(long):
         labels = [to_plain(symbol(name)) for name in long["variable"]]

@@ -33,6 +33,7 @@ from calibration.codes.rule import Rule
 from calibration.errors import InputError
 from calibration.export import figures
 from calibration.notices.code import METHOD_DIFFERS
+from calibration.report.words import name_labels
 from calibration.service import jobs
 from calibration.status import OK
 from calibration.study.sections.code import OBJECTIVES
@@ -134,7 +135,12 @@ def _chart(rule: Rule, betas: Mapping[str, Array], result: Calibration | None) -
     place, kind = st.container(), None
     if len(rule.kinds_in_use) > 1:
         options = state.kept("chart_of", "", ["", *rule.kinds_in_use])
-        kind = st.selectbox("Chart of", format_func=lambda name: name or "all, side by side", **options) or None
+        kind = (
+            st.selectbox(
+                "Chart of", format_func=lambda name: rule.study.text_of(name) or "all, side by side", **options
+            )
+            or None
+        )
     figure = figures.beta_of_situations(rule, betas, common_target(rule, result, kind) if result else None, kind)
     with place:
         chart(
@@ -186,7 +192,13 @@ def _fit_settings(study: Study) -> None:
 
     st.divider()
     say("*{The fit}")
-    st.multiselect("Free factors", list(study.code.factors), **setting("free", list(settings.free) if settings else []))
+    labels = name_labels(study.code.factors, study)
+    st.multiselect(
+        "Free factors",
+        list(labels),
+        format_func=labels.__getitem__,
+        **setting("free", list(settings.free) if settings else []),
+    )
     choose_method(study, disabled=not settings, **setting("method", study.method))
     if not settings:
         explain("The method is saved with the fit, so it needs a free factor.")

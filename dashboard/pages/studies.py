@@ -189,4 +189,4 @@ def _results(sides: dict[str, dict[str, Any]]) -> None:
             explain("The @ is by the method @.", side, figures["method"])
         if figures.get("status", OK) != OK:
             notice(f"In the {side}: {figures['status']}", "error")
-        notices(f"In the {side}: {text}" for text in figures.get("warnings", ()))
+        notices(one.within(f"In the {side}") for one in figures.get("warnings", ()))

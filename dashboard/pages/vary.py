@@ -15,6 +15,7 @@ from calibration.codes.varying.jobs import jobs_of
 from calibration.codes.varying.vary import WARNINGS, grids_of, vary_tables
 from calibration.export import vary_figures
 from calibration.export.vary_figures import Response
+from calibration.notices.notice import is_stop
 from calibration.report.words import input_labels
 from calibration.service import jobs
 from calibration.status import OK
@@ -55,6 +56,7 @@ def show() -> None:
 
 def _results(study: Study, job: str, tables: Mapping[str, pd.DataFrame]) -> None:
     keys, main = list(study.vary), next(iter(tables.values()))
+    notices(filter(is_stop, warnings_of(main)))
     responses = vary_figures.responses(job, tables, keys)
     if responses:
         with st.container(), guarded():
@@ -63,7 +65,7 @@ def _results(study: Study, job: str, tables: Mapping[str, pd.DataFrame]) -> None
     if len(failed):
         say("*{No result for @}, wholly or in part", counted(len(failed.drop_duplicates(keys)), "combination"))
         table(failed)
-    notices(warnings_of(main))
+    notices(one for one in warnings_of(main) if not is_stop(one))
     choice = state.kept(f"vary_table_{job}", next(iter(tables)), tables)
     name = st.radio("Table", horizontal=True, format_func=str.capitalize, **choice)
     table(tables[name].drop(columns="reason"))

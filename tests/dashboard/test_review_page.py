@@ -18,7 +18,7 @@ def test_a_click_mends_each_stop_of_the_roof():
     assert len(errors_of(app)) == 2 and text.strip().startswith("Stop: gamma_D = 0.95")
     assert text.index("β beyond the situations") < text.index("no change") < text.index("FORM is 0.0")
 
-    next(button for button in app.button if button.label.startswith("Bound")).click().run()
+    next(button for button in app.button if button.label.startswith("Keep")).click().run()
     assert app.session_state["study"].fit.bounds["gamma_D"][0] == 1
     (stop,) = errors_of(app)
     assert "D alone" in stop
