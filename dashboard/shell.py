@@ -3,15 +3,15 @@
 from collections.abc import Callable
 
 import streamlit as st
-from calibration.dashboard.pages import compare as compare_page
-from calibration.dashboard.pages import evidence as evidence_page
-from calibration.dashboard.pages import export as export_page
-from calibration.dashboard.pages import fit as fit_page
-from calibration.dashboard.pages import optimum as optimum_page
-from calibration.dashboard.pages import size as size_page
-from calibration.dashboard.pages import studies as studies_page
-from calibration.dashboard.pages import study as study_page
-from calibration.dashboard.pages import vary as vary_page
+from calibration.dashboard.screens import compare as compare_page
+from calibration.dashboard.screens import evidence as evidence_page
+from calibration.dashboard.screens import export as export_page
+from calibration.dashboard.screens import fit as fit_page
+from calibration.dashboard.screens import optimum as optimum_page
+from calibration.dashboard.screens import size as size_page
+from calibration.dashboard.screens import studies as studies_page
+from calibration.dashboard.screens import study as study_page
+from calibration.dashboard.screens import vary as vary_page
 from calibration.dashboard.session import revisions, state
 from calibration.dashboard.views import study_bar
 from calibration.dashboard.widgets.display import STYLE, guarded, notice

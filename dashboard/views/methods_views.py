@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 from calibration.dashboard.editor.statistic_sheets import correlations_of, correlations_sheet
-from calibration.dashboard.pages.fit import require_checks
+from calibration.dashboard.screens.fit import require_checks
 from calibration.dashboard.session import state
 from calibration.dashboard.widgets.display import chart, explain, notice, say, table
 from calibration.dashboard.widgets.editors import distribution_column, edit_table

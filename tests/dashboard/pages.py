@@ -6,7 +6,7 @@ import re
 from streamlit.testing.v1 import AppTest
 
 SCRIPT = """
-from calibration.dashboard.pages import {page}
+from calibration.dashboard.screens import {page}
 from calibration.dashboard.widgets.display import guarded
 with guarded():
     {page}.show()

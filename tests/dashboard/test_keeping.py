@@ -13,7 +13,7 @@ from calibration.service import schema
 
 PAGE = """
 import streamlit as st
-from calibration.dashboard.pages import {page}
+from calibration.dashboard.screens import {page}
 from calibration.dashboard.session import revisions, state
 from calibration.dashboard.views import study_bar
 if "keeper" not in st.session_state:

@@ -6,8 +6,8 @@ from itertools import count
 
 import pandas as pd
 import streamlit as st
-from calibration.dashboard.pages.fit import require_checks
-from calibration.dashboard.pages.studies import Place, stored_study, study_labels
+from calibration.dashboard.screens.fit import require_checks
+from calibration.dashboard.screens.studies import Place, stored_study, study_labels
 from calibration.dashboard.session import revisions, state
 from calibration.dashboard.views import methods_views
 from calibration.dashboard.widgets.display import chart, explain, notice, notices, say, table

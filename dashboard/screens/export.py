@@ -3,7 +3,7 @@
 from typing import Any
 
 import streamlit as st
-from calibration.dashboard.pages.fit import choose_step, meaning_of_factors
+from calibration.dashboard.screens.fit import choose_step, meaning_of_factors
 from calibration.dashboard.session import state
 from calibration.dashboard.widgets.display import FORMAT_NAMES, explain, guarded, notices, say, table
 from calibration.dashboard.widgets.job_files import (

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 import streamlit as st
-from calibration.dashboard.pages.fit import require_code
+from calibration.dashboard.screens.fit import require_code
 from calibration.dashboard.session import state
 from calibration.dashboard.widgets.display import (
     chart,
