@@ -19,7 +19,6 @@ def arguments(item):
     if hasattr(item, "model_fields"):
         return list(item.model_fields)
     parameters = inspect.signature(item).parameters.values() if callable(item) else ()
-    parameters = [p for p in parameters if not p.name.startswith("_")]
     return [f"{i}:{p.name}" if p.kind is p.POSITIONAL_OR_KEYWORD else p.name for i, p in enumerate(parameters)]
 
 
