@@ -109,7 +109,11 @@ def _combination(proposal: Proposal, paths: Paths) -> AddCombination | None:
     )
     with_it, needed = paths.at(FINE).members.in_study(study.replace(code=code)), _needed(proposal, paths)
     given, factors = proposal.factors, np.round(np.arange(1, _LARGEST_FACTOR, max(step, 0.01)) / step) * step
-    first = bisect_left(factors, True, key=lambda factor: (with_it.sizes({**given, _FACTOR: factor}) >= needed).all())
+
+    def mends(factor: float) -> bool:
+        return bool((with_it.sizes({**given, _FACTOR: factor}) >= needed).all())
+
+    first = bisect_left(factors, True, key=mends)
     return AddCombination(f"{factors[first]:.6g}*{loads}") if first < len(factors) else None
 
 
