@@ -25,7 +25,7 @@ EXACT_WITHIN = 0.005
 FINE = Effort(aim=2e-4, patience=4096, enough=1e-3, most=2**19)
 MOST_UNDEFINED = 0.01
 """The share of P_f that may lie where g has no value."""
-_LEAST_ERROR = 1e-4  # The crossings are not exact, which the scatter of the lines does not show.
+LEAST_ERROR = 1e-4  # The crossings are not exact, which the scatter of the lines does not show.
 _MOST_FALLBACKS = 12  # In one batch. Each takes up to a few seconds.
 _LINES_BY_CALLS = 2**16  # For a Python function that takes one point at a time, and five calls or so for a line.
 
@@ -56,7 +56,7 @@ def exact_betas(
     found = integrate(state, planes, rigour.effort, is_smooth=is_smooth, seed=seed)
     differs = contradicted(state, planes, found, rigour.samples) if rigour.samples else np.zeros(state.cases, bool)
     beta = np.where(differs | ~np.isfinite(found.beta), np.nan, planes.side * found.beta)
-    error = np.where(differs, np.inf, np.maximum(found.error, _LEAST_ERROR))
+    error = np.where(differs, np.inf, np.maximum(found.error, LEAST_ERROR))
     result = Exact(beta, error, found.undefined, np.zeros(state.cases, bool))
     for case in _for_the_general_method(found, differs, rigour):
         sampled, sampled_error = _by_the_general_method(state.single(case), found.beta[case], rigour.within, seed)

@@ -20,7 +20,7 @@ from calibration.reliability.lines.bundles import Bundles
 from calibration.reliability.lines.planes import Planes
 from calibration.threads import slices
 
-_SCRAMBLES = 8
+SCRAMBLES = 8
 _FIRST_LINES, _PILOT_LINES, _LINES_AT_ONCE = 16, 64, 512  # Of each scramble.
 _ORDERS = (3, 5, 7, 11)
 _MOST_NODES = 700
@@ -66,7 +66,7 @@ def integrate(
         is_odd = _by_points(bundles, effort._replace(most=min(effort.patience, effort.most)), seed, result)
         bundles = _to_go_on_with(bundles, is_odd, ~(result.error <= effort.enough))
         if len(bundles):
-            bundles = bundles.refitted(*_normal_and_trial(_sobol(state.dimension, _PILOT_LINES)))
+            bundles = bundles.refitted(*_normal_and_trial(sobol(state.dimension, _PILOT_LINES)))
         while len(bundles):
             is_odd = _by_points(bundles, effort, seed, result)
             bundles = _to_go_on_with(bundles, is_odd, np.zeros(state.cases, bool))
@@ -108,11 +108,11 @@ def _by_rules(bundles: Bundles, aim: float, result: Integrals) -> None:
 
 
 @lru_cache(maxsize=32)
-def _sobol(dimension: int, count: int) -> Array:
+def sobol(dimension: int, count: int) -> Array:
     """(dimension, scrambles, count) on (0, 1)."""
     from scipy.stats import qmc
 
-    scrambles = [qmc.Sobol(dimension, rng=seed).random(count) for seed in range(_SCRAMBLES)]
+    scrambles = [qmc.Sobol(dimension, rng=seed).random(count) for seed in range(SCRAMBLES)]
     return np.array(scrambles).transpose(2, 0, 1) + 2.0**-31
 
 
@@ -122,9 +122,9 @@ def _normal_and_trial(shares: Array) -> tuple[Array, Array]:
     return special.ndtri(uniform[:-1]), uniform[-1]
 
 
-def _half_width(estimates: Array) -> Array:
+def half_width(estimates: Array) -> Array:
     """Of the 95 % interval of the mean over the scrambles."""
-    return special.stdtrit(_SCRAMBLES - 1, 0.975) * estimates.std(axis=0, ddof=1) / np.sqrt(_SCRAMBLES)
+    return special.stdtrit(SCRAMBLES - 1, 0.975) * estimates.std(axis=0, ddof=1) / np.sqrt(SCRAMBLES)
 
 
 def _by_points(bundles: Bundles, effort: Effort, seed: int | None, result: Integrals) -> Array:
@@ -133,29 +133,29 @@ def _by_points(bundles: Bundles, effort: Effort, seed: int | None, result: Integ
     It gives up on a case whose lines are irregular, and says which of its bundles are so.
     """
     cases, starts, owner = np.unique(bundles.case, return_index=True, return_inverse=True)
-    sums, counts = np.zeros((3, _SCRAMBLES, len(bundles))), np.ones(len(bundles))
+    sums, counts = np.zeros((3, SCRAMBLES, len(bundles))), np.ones(len(bundles))
     random, dimension = np.random.default_rng(seed), bundles.state.dimension
     active, done, count = np.arange(len(bundles)), 0, _FIRST_LINES
     is_irregular, is_odd = np.zeros(len(cases), bool), np.zeros(len(bundles), bool)
     while len(active):
-        shares = _sobol(dimension, count) if seed is None else random.random((dimension, _SCRAMBLES, count))
+        shares = sobol(dimension, count) if seed is None else random.random((dimension, SCRAMBLES, count))
         part, shares = bundles.take(active), shares[..., done:]
         for block in slices(count - done, _LINES_AT_ONCE):
             found = np.array(part.along(*_normal_and_trial(shares[..., block])))
-            sums[..., active] += found.reshape(3, _SCRAMBLES, -1, len(active)).sum(axis=2)
+            sums[..., active] += found.reshape(3, SCRAMBLES, -1, len(active)).sum(axis=2)
         counts[active] = count
         estimates, undefined, irregular = np.add.reduceat(sums / counts, starts, axis=2)
         p = estimates.mean(axis=0)
         per_beta = np.exp(log_density(beta_of(p)))
-        error = _half_width(estimates) / per_beta
+        error = half_width(estimates) / per_beta
         result.beta[cases], result.error[cases], result.undefined[cases] = beta_of(p), error, undefined.mean(axis=0) / p
         is_odd = sums[2].mean(axis=0) / counts > _IRREGULAR * p[owner] / bundles.planes.counts
         is_irregular = irregular.mean(axis=0) > _IRREGULAR * p
-        work = np.add.reduceat(counts * _SCRAMBLES * np.where(bundles.is_scanned, _SCANNING_WORK, 1), starts)
+        work = np.add.reduceat(counts * SCRAMBLES * np.where(bundles.is_scanned, _SCANNING_WORK, 1), starts)
         enough = [np.inf, max(effort.enough, _AFTER_MUCH_WORK), effort.enough]
         wanted = np.select([work >= effort.most, work > _MUCH_WORK, work >= effort.patience], enough, effort.aim)
         # The bundles that stop early have, all together, under half the error that is aimed at.
-        matters = _half_width(sums[0] / counts) > effort.aim * per_beta[owner] / (2 * bundles.planes.counts)
+        matters = half_width(sums[0] / counts) > effort.aim * per_beta[owner] / (2 * bundles.planes.counts)
         going = ((error > wanted) & ~is_irregular)[owner] & matters
         active, done, count = active[going[active]], count, 2 * count
     return is_odd & is_irregular[owner]
