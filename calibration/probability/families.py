@@ -120,6 +120,9 @@ class Gumbel(Family):
     def to_normal(self, x: Array) -> Array:
         return reduced_to_normal((x - self.location) / self.scale)
 
+    def log_cdf(self, x: Array) -> Array:
+        return -np.exp((self.location - x) / self.scale)
+
     def with_slope(self, u: Array) -> tuple[Array, Array]:
         y, slope = reduced_with_slope(u)
         return self.location + self.scale * y, self.scale * slope

@@ -45,6 +45,10 @@ class Distribution(ABC):
     def with_slope(self, u: Array) -> tuple[Array, Array]:
         """x and dx/du = ϕ(u)/f(x), which is the standard deviation of the equivalent normal."""
 
+    def log_cdf(self, x: Array) -> Array:
+        """ln F(x), with all its digits in the upper tail."""
+        return special.log_ndtr(self.to_normal(x))
+
     def support(self) -> tuple[Array, Array]:
         """The least and the greatest value."""
         with np.errstate(all="ignore"):
