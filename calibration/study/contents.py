@@ -5,16 +5,18 @@ from functools import cached_property
 from typing import Annotated, Any, Self
 
 import numpy as np
+import pandas as pd
 from pydantic import Field
 
 from calibration import limits
+from calibration.arrays import Array
 from calibration.errors import InputError, located
 from calibration.formula.expressions import Expression
 from calibration.formula.parser import names_in_text
 from calibration.probability.marginal import Distribution
 from calibration.spelling import choose
 from calibration.study.sections.base import Document, Positive, Symbol, one_of, require_known
-from calibration.study.sections.code import FERRY_BORGES, METHODS, Code, Fit
+from calibration.study.sections.code import FERRY_BORGES, METHODS, WORST_YEAR, Code, Fit
 from calibration.study.sections.draft import Draft
 from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, LOAD_EFFECT, Member
 from calibration.study.sections.names import Shown
@@ -35,6 +37,7 @@ from calibration.study.situations.columns import StatisticColumn, Vocabulary
 from calibration.study.situations.row_statistics import Columns
 from calibration.study.situations.table import KEYS, Situations
 
+AGE_IN_TRENDS = "t"
 _PARTS = ("model", "companion")
 
 
@@ -101,9 +104,65 @@ class StudyContents(Document):
         return self.method_for(None)
 
     def method_for(self, asked: str | None, known: Collection[str] = METHODS) -> str:
-        """The method that is asked for, or else the fit's. Ferry Borges' combination has no FORM and no SORM."""
+        """The method that is asked for, or else the fit's. Time and Ferry Borges have no FORM and no SORM."""
         method = choose("method", asked, known) if asked else self.fit.method if self.fit else self.default_method
-        return "integration" if self.is_ferry_borges and method in ("form", "sorm") else method
+        is_exact = self.has_history or (self.is_ferry_borges and method in ("form", "sorm"))
+        return "integration" if is_exact else method
+
+    @property
+    def is_ageing(self) -> bool:
+        """Whether its years must be told one by one."""
+        by_code = self.code and (self.code.survived_years is not None or self.code.beta_of == WORST_YEAR)
+        return bool(by_code or self._trend_texts or any(member.time for member in self.members.values()))
+
+    @property
+    def has_history(self) -> bool:
+        """Whether it has time or survival."""
+        return self.is_ageing or any(member.survived for member in self.members.values())
+
+    def require_no_history(self, what: str) -> None:
+        if self.has_history:
+            raise InputError(f"{what} needs FORM's design point, which a study with time or survival does not have.")
+
+    @property
+    def years(self) -> int:
+        """Of the reference period, for a study with a history."""
+        return max(round(self.reference_period or 1), 1)
+
+    @property
+    def beta_period(self) -> float | None:
+        """The years that each β is for."""
+        return 1.0 if self.code and self.code.beta_of == WORST_YEAR else self.reference_period
+
+    @cached_property
+    def past(self) -> Array:
+        """The `survived_years` of each situation; one number if there is no table."""
+        frame = self.situations.frame if self.situations else pd.DataFrame(index=[0])
+        with located("code", "survived_years"):
+            formula = Expression.parse(str((self.code and self.code.survived_years) or 0), self._input_columns)
+            years = np.broadcast_to(formula({name: frame[name].to_numpy(float) for name in formula.names}), len(frame))
+            for row in np.flatnonzero(~((years >= 0) & (np.abs(years - np.round(years)) < 1e-9)))[:1]:
+                place = f" in {self.situations.place(row)}" if self.situations and formula.names else ""
+                raise InputError(f"must be a whole number of years from 0 up, and is {years[row]:g}{place}.")
+        return np.round(years)
+
+    @property
+    def _trend_texts(self) -> dict[tuple[str, str], str]:
+        sections: dict[str, Mapping[str, Resistance | Load]] = {"resistances": self.resistances, "loads": self.loads}
+        return {(key, name): one.trend for key, own in sections.items() for name, one in own.items() if one.trend}
+
+    @cached_property
+    def trends(self) -> dict[str, Expression]:
+        """By the name of the resistance or the load."""
+        parsed = {}
+        for (section, name), text in self._trend_texts.items():
+            with located(section, name, "trend"):
+                if self.situations and AGE_IN_TRENDS in self.situations.frame:
+                    raise InputError(
+                        f"{AGE_IN_TRENDS} is the age here, and a column of the situations too; rename that."
+                    )
+                parsed[name] = Expression.parse(text, [AGE_IN_TRENDS, *self._input_columns])
+        return parsed
 
     @property
     def is_ferry_borges(self) -> bool:
@@ -165,9 +224,11 @@ class StudyContents(Document):
         """The names that the situations may use."""
         taken = {*self.variables, *self.loads, *self.factors, *KEYS, EFFECT, DESIGN_EFFECT, "pi", "π"}
         texts = [*self.code.combinations, *self.code.resistance_factors.values()] if self.code else []
+        texts += [self.code.survived_years] if self.code and isinstance(self.code.survived_years, str) else []
         inputs = [name for text in texts for name in names_in_text(text)]
+        inputs += [name for text in self._trend_texts.values() for name in names_in_text(text) if name != AGE_IN_TRENDS]
         for member in self.members.values():
-            own = {member.size, *member.definitions} - set(member.constants)
+            own = {member.size, member.time, *member.definitions} - set(member.constants)
             inputs += [name for text in member.texts for name in names_in_text(text) if name not in own]
         return Vocabulary(
             resistances=tuple(self.resistances),

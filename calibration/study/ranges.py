@@ -22,7 +22,7 @@ def ranges_of(study: StudyContents, kind: str) -> dict[str, Interval]:
         values = situations.frame[name].to_numpy(float)[rows]
         return values[~np.isnan(values)]
 
-    ranges = dict.fromkeys([*study.factors, *study.loads], _POSITIVE)
+    ranges = dict.fromkeys([*study.factors, *study.loads, *filter(None, [member.time])], _POSITIVE)
     for name in study.vocabulary.inputs:
         values = np.append(column(name), member.constants.get(name, []))
         ranges[name] = (values.min(), values.max()) if len(values) else _SIGNED

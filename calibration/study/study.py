@@ -19,6 +19,7 @@ from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, MemberForm
 from calibration.study.sections.names import Shown, check_distinct
 from calibration.study.sections.variables import check_correlations
 from calibration.study.situations.table import Situations, header_words, inline_table, situations_of
+from calibration.study.time import check_time
 from calibration.tables.table import Table
 from calibration.tables.table_files import table_of
 
@@ -79,7 +80,9 @@ class Study(StudyContents):
         _ = self.formulas
         if self.situations:
             consistency.check_rows(self, self.situations, self.names_used_by)
-        if self.is_ferry_borges:
+        if self.has_history:
+            check_time(self, self.formulas)
+        elif self.is_ferry_borges:
             consistency.check_ferry_borges(self, self.formulas)
         if self.fit:
             consistency.check_fit(self, self.fit)

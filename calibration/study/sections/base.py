@@ -71,6 +71,7 @@ Positive = Annotated[Number, Field(gt=0)]
 Count = Annotated[int, BeforeValidator(_number), Field(ge=1)]
 Cov = Annotated[Number, AfterValidator(plausible_cov)]
 Symbol = Annotated[str, AfterValidator(_symbol)]
+Formula = Annotated[str, BeforeValidator(lambda value: repr(value) if type(value) in (int, float) else value)]
 DistributionName = Annotated[str, BeforeValidator(distribution_name)]
 Xi = Annotated[Number, Field(ge=-2, le=2)]
 

@@ -12,11 +12,18 @@ from calibration.study.sections.base import Number, Positive, Section, Symbol, a
 OBJECTIVES = ("squared", "lind", "cost")
 METHODS = ("form", "sorm", "integration")
 TURKSTRA, FERRY_BORGES = "turkstra", "ferry-borges"
+PERIOD, WORST_YEAR = "period", "worst-year"
 _COMBINATIONS = {"ferry-borges-castanheta": FERRY_BORGES, "FBC": FERRY_BORGES}
 
 
 def _text(value: Any) -> Any:
     return str(value) if isinstance(value, int | float) else value
+
+
+def _years(value: Any) -> float | str:
+    if isinstance(value, bool) or not isinstance(value, str | int | float) or value == "":
+        raise InputError("expected a number of years, or an expression of the situations' columns.")
+    return value if isinstance(value, str) else float(value)
 
 
 class Code(Section):
@@ -34,7 +41,10 @@ class Code(Section):
     source: str = ""
     load_combination: Annotated[str, one_of("load combination", (TURKSTRA, FERRY_BORGES), _COMBINATIONS)] = TURKSTRA
 
-    later_keys = ("load_combination",)
+    survived_years: Annotated[float | str, PlainValidator(_years)] | None = None
+    beta_of: Annotated[str, one_of("value", (PERIOD, WORST_YEAR))] = PERIOD
+
+    later_keys = ("load_combination", "survived_years", "beta_of")
 
 
 HIGHEST_TARGET = 10

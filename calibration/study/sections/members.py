@@ -37,6 +37,12 @@ class Member(Section):
     limit_state: Annotated[_Formulas, Field(min_length=1)]
     price: str | None = None
     source: str = ""
+    time: Symbol | None = None
+    """The name by which `limit_state` knows the age."""
+    survived: _Formulas = ()
+    """Each is known to have been above 0."""
+
+    later_keys = ("time", "survived")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -44,6 +50,8 @@ class Member(Section):
             raise InputError("write [lower, upper], with lower below upper.", "size_range")
         if self.size in self.definitions:
             raise InputError("this name is the member's size too; rename one of them.", "definitions", self.size)
+        if self.time in (self.size, *self.definitions):
+            raise InputError(f"{self.time} is the member's size or a definition too; rename one of them.", "time")
         return self
 
     @property
@@ -55,7 +63,7 @@ class Member(Section):
     def texts(self) -> list[str]:
         """All of its formulas."""
         defined = [value for value in self.definitions.values() if isinstance(value, str)]
-        return [*self.design, *self.limit_state, *defined, *filter(None, [self.price])]
+        return [*self.design, *self.limit_state, *self.survived, *defined, *filter(None, [self.price])]
 
 
 @dataclass(frozen=True)
@@ -65,6 +73,7 @@ class MemberFormulas:
     design: tuple[Expression, ...]
     modes: tuple[Expression, ...]
     price: Expression | None
+    survived: tuple[Expression, ...] = ()
 
     @classmethod
     def of(
@@ -73,7 +82,7 @@ class MemberFormulas:
         variables: Collection[str],
         loads: Collection[str],
         factors: Collection[str],
-        columns: Iterable[str],
+        columns: Collection[str],
         ranges: Mapping[str, Interval],
     ) -> Self:
         """`columns` are the numeric labels of the study's situations, and `ranges` hold the value of every name."""
@@ -84,8 +93,10 @@ class MemberFormulas:
             if name in taken:
                 reason = "this name is a variable, a load, a factor or an effect too; rename one of them."
                 raise InputError(reason, "definitions", name)
+        if member.time in (*taken, *columns):
+            raise InputError(f"{member.time} is a variable, a load, a factor or a column too; rename it.", "time")
         labels = [name for name in columns if not isinstance(member.definitions.get(name), str)]
-        names = list(dict.fromkeys([member.size, *taken, *labels]))
+        names = list(dict.fromkeys([member.size, *taken, *labels, *filter(None, [member.time])]))
         Expression.parse("0", names, member.definitions)
 
         def parsed(key: str, texts: tuple[str, ...], forbidden: Collection[str] = ()) -> tuple[Expression, ...]:
@@ -94,22 +105,24 @@ class MemberFormulas:
                 with located(key, *([index] if len(texts) > 1 else [])):
                     found.append(Expression.parse(text, names, member.definitions))
                     _refuse_factors(found[-1], forbidden)
-            if found and member.size not in names_in(found):
+                    if key != "limit_state" and member.time in found[-1].names:
+                        raise InputError(f"uses the age, {member.time}, which `limit_state` alone knows.")
+            if found and key != "survived" and member.size not in names_in(found):
                 raise InputError(f"does not depend on the size, {member.size}.", key)
             return tuple(found)
 
         of_the_code = [*factors, DESIGN_EFFECT]
         prices = parsed("price", (member.price,) if member.price else (), of_the_code)
         modes = parsed("limit_state", member.limit_state, of_the_code)
-        design, modes = (
+        design, modes, survived = (
             tuple(failing_past_poles(margin, [*loads, EFFECT, DESIGN_EFFECT], ranges) for margin in margins)
-            for margins in (parsed("design", member.design), modes)
+            for margins in (parsed("design", member.design), modes, parsed("survived", member.survived, of_the_code))
         )
-        return cls(design, modes, prices[0] if prices else None)
+        return cls(design, modes, prices[0] if prices else None, survived)
 
     @property
     def names(self) -> set[str]:
-        return names_in([*self.design, *self.modes, *filter(None, [self.price])])
+        return names_in([*self.design, *self.modes, *self.survived, *filter(None, [self.price])])
 
 
 def names_in(expressions: Iterable[Expression]) -> set[str]:

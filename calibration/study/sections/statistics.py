@@ -15,7 +15,17 @@ from calibration.probability.marginal import Constant, Distribution
 from calibration.probability.maxima import maximum_of
 from calibration.spelling import choose
 from calibration.study.library.entries import GROUPS, Entry, entries, entry_named
-from calibration.study.sections.base import Cov, DistributionName, Number, Positive, Section, Xi, one_of, plausible_cov
+from calibration.study.sections.base import (
+    Cov,
+    DistributionName,
+    Formula,
+    Number,
+    Positive,
+    Section,
+    Xi,
+    one_of,
+    plausible_cov,
+)
 from calibration.study.sections.variables import GEV_KEYS, Variable, check_gev_keys
 
 KINDS = ("permanent", "variable")
@@ -220,6 +230,9 @@ class Resistance(Statistic):
 
     cov: Annotated[Number, AfterValidator(lambda cov: plausible_cov(cov, limit=1.0))] | None = None
     model: ModelUncertainty | None = None
+    trend: Formula | None = None
+
+    later_keys = (*Statistic.later_keys, "trend")
 
     @classmethod
     def check_entry(cls, entry: Entry, own: Mapping[str, Any]) -> None:
@@ -239,7 +252,9 @@ class Load(Statistic):
     companion: Annotated[Statistic, AfterValidator(_a_variable_load)] | None = None
     period: Positive | None = None
     zero_share: Annotated[Number, Field(ge=0, lt=1)] | None = None
+    trend: Formula | None = None
 
+    later_keys = (*Statistic.later_keys, "trend")
     numeric_keys = (*Statistic.numeric_keys, "period", "zero_share")
 
     @classmethod
@@ -258,6 +273,10 @@ class Load(Statistic):
         for key in ("period", "zero_share"):
             if getattr(self, key) and self.kind == "permanent":
                 raise InputError('only a load of the kind "variable" has this key.', key)
+        if self.trend and not self.period:
+            raise InputError(
+                "only a variable load with a `period` has a trend; a member's `time` serves others.", "trend"
+            )
         return self
 
     def check_keys(self) -> None:
