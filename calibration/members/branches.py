@@ -7,16 +7,18 @@ because a FORM run costs by the call far more than by the case.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from calibration import limits
 from calibration.arrays import Array
 from calibration.errors import InputError, located
 from calibration.formula.expressions import Expression
 from calibration.members.kind import Kind
 from calibration.members.parts import RESISTANCE, SIZE, Parts
+from calibration.members.values import Values
 from calibration.probability.dependence import Joint
 from calibration.probability.marginal import side_by_side
 from calibration.reliability.limit_state import LimitState
@@ -33,6 +35,14 @@ class Pattern:
     parts: Parts
     modes: tuple[Expression, ...]
     joint: Joint
+    survived: tuple[Expression, ...] = ()
+
+    @property
+    def periods(self) -> tuple[tuple[str, int], ...]:
+        """Of a yearly pattern: the symbol of each load that may renew, and the years for which it keeps a value."""
+        loads, symbols = self.parts.study.loads, self.parts.symbols
+        random = [name for name in self.variable_loads if symbols[name] in self.joint.random and self.parts.is_yearly]
+        return tuple((symbols[name], max(round(loads[name].period or 0), 1)) for name in random if loads[name].period)
 
     @property
     def variable_loads(self) -> list[str]:
@@ -50,7 +60,7 @@ class Pattern:
         if self.joint.factor is not None or any(marginal.is_batch for marginal in self.joint.marginals.values()):
             return id(self)
         forms = tuple(marginal.form for marginal in self.joint.marginals.values())
-        return self.turn, self.modes, forms, tuple(self.parts.parameters), self.is_plain
+        return self.turn, self.modes, forms, tuple(self.parts.parameters), self.is_plain, self.survived, self.periods
 
 
 @dataclass(frozen=True)
@@ -102,6 +112,22 @@ def branches(kinds: Iterable[tuple[Array, Kind]]) -> list[Branch]:
     return batched(pattern for rows, kind in kinds for pattern in patterns_of(rows, kind))
 
 
+def yearly_branches(kinds: Iterable[tuple[Array, Kind]]) -> list[Branch]:
+    """For histories. No load leads, and each has the distribution of its value in one year."""
+    return batched(pattern for rows, kind in kinds for pattern in _yearly_patterns(rows, kind))
+
+
+def _yearly_patterns(places: Array, kind: Kind) -> Iterator[Pattern]:
+    for rows, values, study in _groups(kind.values):
+        parts, name = Parts(values, study, "", is_yearly=True), study.kinds[values.kind[0]]
+        parts.age()
+        modes, survived = tuple(kind.modes(parts)), tuple(kind.survived(parts))
+        pattern = Pattern(places[rows], 0, parts, modes, _joint(parts, name), survived)
+        renewing = [symbol for symbol, period in pattern.periods if period < values.life.max()]
+        limits.check_limit(len(renewing), limits.RENEWING_LOADS, f"loads that renew in a situation of {name}")
+        yield pattern
+
+
 def batched(patterns: Iterable[Pattern]) -> list[Branch]:
     alike: dict[Hashable, list[Pattern]] = defaultdict(list)
     for pattern in patterns:
@@ -116,13 +142,8 @@ def _variable_loads(study: Study, names: Iterable[str]) -> list[str]:
 def patterns_of(places: Array, kind: Kind, in_turns: bool = True) -> Iterator[Pattern]:
     """Unless `in_turns`, every load is at its maximum, and has the same statistics throughout a pattern."""
     whole = kind.values
-    equal_in = [whole.kind, *(np.sign(q).astype(np.int8) for q in whole.loads.values())]
-    if not in_turns:
-        equal_in += [
-            np.nan_to_num(values) for column, values in whole.statistics.items() if column.owner in whole.loads
-        ]
-    for rows, study in whole.groups(equal_in):
-        values = whole.take(rows) if len(rows) < len(whole) else whole
+    of_loads = [np.nan_to_num(values) for column, values in whole.statistics.items() if column.owner in whole.loads]
+    for rows, values, study in _groups(whole, [] if in_turns else of_loads):
         name = study.kinds[values.kind[0]]
         variable = _variable_loads(study, [load for load, q in values.loads.items() if q[0]])
         differ = any(study.loads[load].companion or study.loads[load].period for load in variable)
@@ -130,6 +151,14 @@ def patterns_of(places: Array, kind: Kind, in_turns: bool = True) -> Iterator[Pa
             parts = Parts(values, study, leading)
             modes = tuple(kind.modes(parts))
             yield Pattern(places[rows], turn, parts, modes, _joint(parts, name))
+
+
+def _groups(whole: Values, equal_in: Sequence[Array] = ()) -> Iterator[tuple[Array, Values, Study]]:
+    """Rows of one kind with the same loads acting, and the study with their statistics."""
+    for rows, study in whole.groups(
+        [whole.kind, *(np.sign(q).astype(np.int8) for q in whole.loads.values()), *equal_in]
+    ):
+        yield rows, whole.take(rows) if len(rows) < len(whole) else whole, study
 
 
 def _joint(parts: Parts, name: str) -> Joint:

@@ -109,7 +109,7 @@ class ByFormula(Kind):
         return self.formulas.price(self.given({}, arithmetic) | {self.member.size: size}, arithmetic.algebra)
 
     def size_at(self, value_of: Callable[[str], Any]) -> Design:
-        given = self.given({}) | self.loads_at(value_of)
+        given = self.given({}) | self.loads_at(value_of) | {self.member.time or "": self.values.life}
         for name, variable in self.values.study.variables.items():
             given[name] = value_of(name) * (given[name] if variable.is_relative else 1.0)
         return self._checks(self.formulas.modes, given).smallest()
@@ -122,7 +122,13 @@ class ByFormula(Kind):
         return np.maximum(0.1 * np.where(needed > 0, needed, usual) - lower, 0.0)
 
     def modes(self, parts: Parts) -> list[Expression]:
-        study, used = parts.study, names_in(self.formulas.modes)
+        return self._built(self.formulas.modes, parts)
+
+    def survived(self, parts: Parts) -> list[Expression]:
+        return self._built(self.formulas.survived, parts)
+
+    def _built(self, margins: Sequence[Expression], parts: Parts) -> list[Expression]:
+        study, used = parts.study, names_in(margins)
         labels = ByFormula(parts.values)._labels
         meanings = {name: parts.parameter(values) for name, values in labels.items() if name in used}
         for name, variable in study.variables.items():
@@ -132,4 +138,6 @@ class ByFormula(Kind):
         if EFFECT in used:
             meanings[EFFECT] = parts.effect(meanings)
         meanings[self.member.size] = parts.size()
-        return [parts.composer.inserted(mode, meanings).expression(mode.text) for mode in self.formulas.modes]
+        if self.member.time in used:
+            meanings[self.member.time or ""] = parts.age()
+        return [parts.composer.inserted(margin, meanings).expression(margin.text) for margin in margins]

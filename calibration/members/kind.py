@@ -103,6 +103,10 @@ class Kind(ABC):
     def modes(self, parts: Parts) -> list[Expression]:
         """The limit states, built from the random parts of a group of these members."""
 
+    def survived(self, parts: Parts) -> list[Expression]:
+        """What is known to have been above 0, built in the same way."""
+        return []
+
     @cached_property
     def break_even(self) -> Design:
         """The smallest size that does not fail with every variable at its median, and every load at its maximum."""

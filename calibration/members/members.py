@@ -10,12 +10,12 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from calibration.arrays import Array
-from calibration.members.branches import Branch, branches
+from calibration.members.branches import Branch, branches, yearly_branches
 from calibration.members.by_formula import ByFormula
 from calibration.members.in_time import branches_in_time
 from calibration.members.kind import Design, Factors, Kind
@@ -32,6 +32,8 @@ from calibration.study.study import Study
 from calibration.threads import in_threads, slices
 
 _ALL_PLAIN = -1  # The one group of all plain resistances, before that of each member by formula.
+_HISTORIES_AT_ONCE = 250
+Result = TypeVar("Result")
 
 
 class _Piece(NamedTuple):
@@ -100,6 +102,15 @@ class Members:
     def _in_time(self) -> list[Branch]:
         return branches_in_time(self.kinds)
 
+    @cached_property
+    def _yearly(self) -> list[Branch]:
+        return yearly_branches(self.kinds)
+
+    @property
+    def has_history(self) -> bool:
+        """Then FORM and SORM, at the last age and without survival, serve as a first guess alone."""
+        return self.values.past is not None
+
     def _is_in_time(self, method: Method) -> bool:
         """FORM and SORM go by Turkstra's rule in any study. Under Ferry Borges they serve as a first guess."""
         return self.values.study.is_ferry_borges and not method.by_mode
@@ -145,13 +156,29 @@ class Members:
     def betas(self, size: Array, method: str | Method = "form", *, seed: int = 0, progress: Progress = silent) -> Betas:
         """For sizes as (members) or (sets, members). A size that is NaN is passed over."""
         chosen = method_of(method, len(self), seed) if isinstance(method, str) else method
+        if self.has_history and not chosen.by_mode:
+            result = Betas.unsolved(1, size.ravel())
+            for places, solved in self.by_history(size, chosen.over_the_years, progress):
+                result.record(places, 0, solved)
+            return result.shaped(size.shape)
         return self._solved(size, chosen, progress, None)
+
+    def by_history(
+        self, size: Array, solve: Callable[[Branch], Result], progress: Progress = silent
+    ) -> Iterator[tuple[Array, Result]]:
+        """What `solve` gives for each batch of yearly limit states, with its places in the flattened sizes."""
+        pieces = list(_pieces(self._yearly, size, _HISTORIES_AT_ONCE))
+        for index, result in enumerate(in_threads(lambda piece: solve(piece.sized(size)), pieces)):
+            yield pieces[index].places, result
+            progress((index + 1) / len(pieces))
 
     def with_details(
         self, size: Array, method: str = "form", *, seed: int = 0, progress: Progress = silent
     ) -> tuple[Betas, Details]:
         """The same for one size each, and what FORM says of the governing design point."""
         details, chosen = Details.unknown(len(self)), method_of(method, len(self), seed)
+        if self.has_history and not chosen.by_mode:
+            return self.betas(size, chosen, progress=progress), replace(details, beta=np.full(len(self), np.nan))
         by_form = method_of("form", len(self)) if self._is_in_time(chosen) else chosen
         betas = self._solved(size, by_form, progress if by_form is chosen else silent, details)
         betas = betas if by_form is chosen else self._solved(size, chosen, progress, None)
@@ -173,11 +200,8 @@ class Members:
         pieces = list(_pieces(whole, size, method.cases_at_once))
         is_large = sum(len(piece.places) for piece in pieces) > method.cases_at_once
         for index, (branch, found, solved) in enumerate((in_threads if is_large else map)(solve, pieces)):
-            places, layers = pieces[index].places, branch.turn * modes + np.arange(len(solved.beta))
-            result.by_layer[layers[:, None], places] = solved.beta
-            result.error[places] = np.maximum(result.error[places], solved.error)
-            result.undefined[places] |= found.undefined | solved.undefined
-            result.imprecise[places] |= solved.imprecise
+            places = pieces[index].places
+            result.record(places, branch.turn * modes, solved._replace(undefined=found.undefined | solved.undefined))
             if details:
                 for state, mode in zip(found.states, found.modes, strict=True):
                     details.record(branch, state, mode.nearest, mode.nearest.beta < details.beta[places])

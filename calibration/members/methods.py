@@ -7,19 +7,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from calibration.arrays import Array
+from calibration.members.ageing import lifetimes
 from calibration.members.branches import Branch
 from calibration.members.in_time import InTime
 from calibration.members.points import ModePoints
 from calibration.probability.extremes import Intermittent
 from calibration.reliability.design_points.search import Thoroughness
 from calibration.reliability.design_points.sorm import sorm_beta
+from calibration.reliability.histories.integral import ALL_BUT_IMPOSSIBLE, Asked
 from calibration.reliability.integration import EXACT_WITHIN, FINE, MOST_UNDEFINED, Rigour, exact_betas
 from calibration.reliability.lines.across import Effort
+from calibration.study.sections.code import WORST_YEAR
 
 METHODS = ("form", "sorm", "integration", "importance")
 # A small table can afford the finest integral. A large one aims at half the promised 0.005, and a sampler at all of it.
 _USUAL = Effort(aim=5e-4, patience=1024, enough=0.002, most=2**18)
 _BULK = Effort(aim=0.0025, patience=1024, enough=0.003, most=2**17)
+_ROUGH = Effort(aim=0.01, patience=1, enough=np.inf, most=1)
 _SMALL_TABLE, _LARGE_TABLE = 50, 900
 _SAMPLING = Effort(aim=0.005, patience=2**14, enough=0.01, most=2**19)
 _SAMPLED_WITHIN = 0.02
@@ -32,6 +36,7 @@ class Solved(NamedTuple):
     error: Any = 0.0
     undefined: Any = False
     imprecise: Any = False
+    survival: Any = 1.0
 
 
 class Method(NamedTuple):
@@ -40,6 +45,18 @@ class Method(NamedTuple):
     """Whether each mode has a β of its own, of which the least counts."""
     cases_at_once: int
     thoroughness: Thoroughness
+    effort: Effort = _USUAL
+    shown_within: float = EXACT_WITHIN
+    """The error above which an integral gives no number."""
+
+    def over_the_years(self, branch: Branch) -> Solved:
+        """For a yearly branch."""
+        code = branch.patterns[0].parts.study.code
+        asked = Asked.WORST_YEAR if code and code.beta_of == WORST_YEAR else Asked.PERIOD
+        (beta,), (error,), survival, undefined = lifetimes(branch, asked, self.effort, self.thoroughness)
+        is_known = np.isfinite(beta) & ~undefined & (survival >= ALL_BUT_IMPOSSIBLE)
+        imprecise = is_known & (error > self.shown_within)
+        return Solved(np.where(is_known & ~imprecise, beta, np.nan)[None], error, undefined, imprecise, survival)
 
 
 def _form(branch: Branch, found: ModePoints) -> Solved:
@@ -69,7 +86,7 @@ def _is_smooth(branch: Branch) -> bool:
 
 def _integrating(situations: int, rigour: Rigour, shown_within: float, seed: int | None = None) -> Method:
     solve = partial(_along_lines, rigour, shown_within, seed)
-    return Method(solve, False, 1_000, Thoroughness.for_table(situations))
+    return Method(solve, False, 1_000, Thoroughness.for_table(situations), rigour.effort, shown_within)
 
 
 def _samples(situations: int) -> int:
@@ -92,9 +109,11 @@ def checking(situations: int) -> Method:
 
 
 ROUGH_INTEGRATION = Method(
-    partial(_along_lines, Rigour(Effort(0.01, 1, np.inf, 1), 0, np.inf), np.inf, None),
+    partial(_along_lines, Rigour(_ROUGH, 0, np.inf), np.inf, None),
     False,
     1_000,
     Thoroughness(tolerance=0.03),
+    _ROUGH,
+    np.inf,
 )
 """For the first step of a search."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from calibration.arrays import Array
 from calibration.members.branches import Branch
+from calibration.members.methods import Solved
 from calibration.members.parts import RESISTANCE, SIZE, model_of
 from calibration.reliability.design_points.form import DesignPoints, beta_slope, sensitivities
 from calibration.reliability.limit_state import LimitState
@@ -27,17 +28,27 @@ class Betas:
     unsized: Array
     undefined: Array
     imprecise: Array
+    survival: Array
+    """The probability of the survival that β assumes."""
 
     @classmethod
     def unsolved(cls, layers: int, size: Array) -> Betas:
         by_layer = np.broadcast_to(np.where(np.isnan(size), np.nan, np.inf), (layers, *size.shape)).copy()
         no = np.zeros(size.shape, bool)
-        return cls(by_layer, np.zeros(size.shape), np.isnan(size), no, no.copy())
+        return cls(by_layer, np.zeros(size.shape), np.isnan(size), no, no.copy(), np.ones(size.shape))
 
     @classmethod
     def of(cls, beta: Array) -> Betas:
         """From the numbers alone."""
         return replace(cls.unsolved(1, np.zeros_like(beta)), by_layer=beta[None])
+
+    def record(self, places: Array, first_layer: int, solved: Solved) -> None:
+        """For flat sizes."""
+        self.by_layer[first_layer + np.arange(len(solved.beta))[:, None], places] = solved.beta
+        self.error[places] = np.maximum(self.error[places], solved.error)
+        self.undefined[places] |= solved.undefined
+        self.imprecise[places] |= solved.imprecise
+        self.survival[places] = solved.survival
 
     def of_set(self, index: int) -> Betas:
         return Betas(*(values[..., index, :] for values in vars(self).values()))

@@ -11,6 +11,8 @@ from calibration.arrays import Array
 from calibration.formula.compose import Composer, Term
 from calibration.members.values import Values
 from calibration.probability.marginal import Distribution
+from calibration.reliability.histories.history import AGE
+from calibration.study.contents import AGE_IN_TRENDS
 from calibration.study.sections.members import LOAD_EFFECT
 from calibration.study.sections.statistics import Load, Resistance
 from calibration.study.study import Study
@@ -48,6 +50,8 @@ class Parts:
     study: Study
     """With the statistics of these rows."""
     leading: str
+    is_yearly: bool = False
+    """Whether each load has the distribution of its value in one year, and not of its maximum."""
     composer: Composer = field(default_factory=Composer)
     marginals: dict[str, Distribution] = field(default_factory=dict)
     symbols: dict[str, str] = field(default_factory=dict)
@@ -60,6 +64,19 @@ class Parts:
 
     def size(self) -> Term:
         return self.composer.symbol(SIZE)
+
+    def age(self) -> Term:
+        """At the end of the reference period, unless a history sets it."""
+        self.parameters[AGE] = self.values.life
+        return self.composer.symbol(AGE)
+
+    def trended(self, name: str, term: Term) -> Term:
+        """Times the trend of this resistance or load, if it has one."""
+        trend = self.values.study.trends.get(name) if self.values.past is not None else None
+        if not trend:
+            return term
+        columns = {name: self.parameter(values) for name, values in self.values.inputs.items() if name in trend.names}
+        return term * self.composer.inserted(trend, columns | {AGE_IN_TRENDS: self.age()})
 
     def random(self, role: str, marginal: Distribution) -> Term:
         symbol = self.symbols.setdefault(role, f"variable {len(self.symbols) + 1}")
@@ -75,10 +92,12 @@ class Parts:
         """Q·X·Θ."""
         term = self.parameter(self.values.loads[name])
         if name in self.acting_loads:
-            term = term * self.random(name, self.study.acting(name, self.leading))
-            model = self.study.loads[name].model
-            if model:
-                term = term * self.random(model_of(name), model.marginal)
+            load = self.study.loads[name]
+            yearly = load.maximum_in(max(load.period or 1, 1)) if self.is_yearly else None
+            term = term * self.random(name, yearly or self.study.acting(name, self.leading))
+            if load.model:
+                term = term * self.random(model_of(name), load.model.marginal)
+            term = self.trended(name, term)
         return term
 
     def effect(self, loads: dict[str, Term]) -> Term:

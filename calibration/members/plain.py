@@ -92,9 +92,10 @@ class PlainResistance(Kind):
         return self.values.relief
 
     def modes(self, parts: Parts) -> list[Expression]:
-        resistance = parts.study.resistances[parts.study.kinds[parts.values.kind[0]]]
+        own = parts.study.kinds[parts.values.kind[0]]
+        resistance = parts.study.resistances[own]
         capacity = parts.size() * parts.random(RESISTANCE, resistance.marginal)
         if resistance.model:
             capacity = capacity * parts.random(model_of(RESISTANCE), resistance.model.marginal)
         effect = parts.effect({name: parts.load(name) for name in parts.acting_loads})
-        return [(capacity - effect).expression()]
+        return [(parts.trended(own, capacity) - effect).expression()]

@@ -29,6 +29,8 @@ class Values:
     inputs: Mapping[str, Array] = field(default_factory=dict)
     """The numeric labels that formulas use."""
     statistics: Columns = field(default_factory=dict)
+    past: Array | None = None
+    """The years that each has stood. None for members without time, as those of the sweep are in any study."""
 
     @classmethod
     def of(cls, study: Study, situations: Situations) -> Values:
@@ -37,7 +39,9 @@ class Values:
         loads = {name: frame[name].to_numpy(float) for name in study.loads}
         loads = {name: np.maximum(q, 0) if study.loads[name].kind == "variable" else q for name, q in loads.items()}
         inputs = {name: frame[name].to_numpy(float) for name in situations.inputs}
-        return cls(study, pd.Index(study.kinds).get_indexer(situations.kinds), loads, inputs, study.row_statistics)
+        kind = pd.Index(study.kinds).get_indexer(situations.kinds)
+        past = np.broadcast_to(study.past, len(kind)) if study.has_history else None
+        return cls(study, kind, loads, inputs, study.row_statistics, past)
 
     def __len__(self) -> int:
         return len(self.kind)
@@ -46,7 +50,13 @@ class Values:
         def taken(columns: Mapping[Any, Array]) -> dict[Any, Array]:
             return {name: values[rows] for name, values in columns.items()}
 
-        return Values(self.study, self.kind[rows], taken(self.loads), taken(self.inputs), taken(self.statistics))
+        past = None if self.past is None else self.past[rows]
+        return Values(self.study, self.kind[rows], taken(self.loads), taken(self.inputs), taken(self.statistics), past)
+
+    @property
+    def life(self) -> Array:
+        """The age at the end of the reference period."""
+        return np.zeros(len(self)) + self.study.years + (0 if self.past is None else self.past)
 
     def groups(self, equal_in: Sequence[Array] = ()) -> Iterator[tuple[Array, Study]]:
         """Rows that can be solved together, and the study with their statistics."""
