@@ -160,3 +160,17 @@ def test_the_corner_between_two_combinations_is_looked_at(roof):
     assert beta_at_the_corner(factor - 0.05) < 3.36 and beta_at_the_corner(factor) > 3.3
     chart = beta_by_share(Rule.of(study), {"proposed": {"gamma_D": gamma_d, "gamma_S": gamma_s}})
     assert chart["beta_min"].min() == pytest.approx(beta_at_the_corner(1.25), abs=0.03)
+
+
+def test_a_combination_factor_is_tried_where_both_loads_are_large(sound):
+    """Wind is small in every situation, so the fit takes its ψ away."""
+    code = {
+        "combinations": ["1.45D", "1.35D + 3.2S + 3.2*psi*W", "1.35D + 3.2*psi*S + 3.2W"],
+        "resistance_factors": {"steel": 1},
+        "factors": {"psi": 0.7},
+        "situations": [{"resistance": "steel", "weight": 1, "D": 1, "S": snow, "W": 0.1} for snow in (1, 2)],
+    }
+    fit = {"free": ["psi"], "target_beta": 3.8, "bounds": {"psi": (0, 1)}}
+    stop = stops(sound.replace(loads={**sound.loads, "W": sound.loads["S"]}, code=code, fit=fit))["unsafe-outside"]
+    (added,) = stop.values["mend"].loads
+    assert added["S"] == added["W"] > 0

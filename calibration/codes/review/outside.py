@@ -29,38 +29,40 @@ _FACTOR = "factor_of_a_further_combination"
 
 
 def unsafe_outside(proposal: Proposal) -> Iterator[Notice]:
-    """One stop for the permanent loads together, and one for each variable load."""
+    """One stop for the permanent loads together, and one for each variable load and each pair of them."""
     paths = Paths.beyond(proposal.members, proposal.beta)
-    if not len(paths.rows):
+    if not len(paths):
         return
-    places = np.hstack([np.tile(_PLACES[:-1], (len(paths.rows), 1)), paths.corners(proposal.sizing)])
+    places = np.hstack([np.tile(_PLACES[:-1], (len(paths), 1)), paths.corners(proposal.sizing)])
     path = np.repeat(np.arange(len(places)), places.shape[1])
-    mixes, load, is_alone = paths.at(places), paths.loads[path], places.ravel() == 0
+    mixes = paths.at(places)
     target = proposal.aim[mixes.like]
     size = proposal.sizing(mixes.members, mixes.like)
     todays_size = proposal.todays_sizing(mixes.members, mixes.like) if proposal.todays_sizing else np.nan * size
-    beta = _exact_if_random(mixes.members, np.where(size == todays_size, np.nan, size))
+    beta = _exact_if_random(mixes.members, np.where((size != todays_size) & paths.are_beyond(mixes), size, np.nan))
     is_low = beta < target - FAR_BELOW
     today = _exact_if_random(mixes.members, np.where(is_low, todays_size, np.nan))
     is_unsafe = is_low & ~(beta > today - _LOWER)
     loads = proposal.study.loads
-    group = np.array([name if loads[name].kind == "variable" else "" for name in load], object)
+    group = np.array([" ".join(one.loads) * (loads[one.loads[0]].kind == "variable") for one in paths.paths])[path]
     for name in dict.fromkeys(group[is_unsafe]):
         rows = np.flatnonzero(is_unsafe & (group == name))
         worst = rows[np.argmin((beta - target)[rows])]
         mend: Mend | None = None
         if proposal.factors:
-            mend = _combination(proposal, paths.take(np.unique(path[rows]))) or _situations(mixes, rows, beta)
+            # One for a variable load would take its factor's place, and leave the fit without an answer.
+            mend = None if name else _combination(proposal, paths.take(np.unique(path[rows])))
+            mend = mend or _situations(mixes, rows, beta)
         kinds = dict.fromkeys(proposal.study.kinds[kind] for kind in mixes.members.values.kind[[worst, *rows]])
         member, *others = kinds
         yield say.UNSAFE_OUTSIDE(
             member=member,
-            mix=f"{load[worst]} alone" if is_alone[worst] else _in_words(mixes.loads_of(worst)),
+            mix=_mix_in_words(mixes.loads_of(worst)),
             beta=beta[worst],
             target=target[worst],
             today="" if np.isnan(today[worst]) else f" Today's factors give {today[worst]:.2f}.",
             others=f" So too for {listed(others, 4)}." if others else "",
-            advice=_advice(mend, mixes, load[worst]),
+            advice=_advice(mend, paths.paths[path[worst]].loads[0]),
             mend=mend,
         )
 
@@ -80,7 +82,12 @@ def _in_words(loads: Mapping[str, float]) -> str:
     return ", ".join(f"{name} = {q:g}" for name, q in loads.items() if q)
 
 
-def _advice(mend: Mend | None, mixes: Mixes, load: str) -> str:
+def _mix_in_words(loads: Mapping[str, float]) -> str:
+    acting = [name for name, q in loads.items() if q]
+    return f"{acting[0]} alone" if len(acting) == 1 else _in_words(loads)
+
+
+def _advice(mend: Mend | None, load: str) -> str:
     if isinstance(mend, AddCombination):
         return f"Add the combination {mend.text}, which mends it."
     if isinstance(mend, AddSituations):
@@ -101,7 +108,7 @@ def _combination(proposal: Proposal, paths: Paths) -> AddCombination | None:
     assert study.code and proposal.factors
     if not study.code.combinations:
         return None
-    names = list(dict.fromkeys(paths.loads))
+    names = list(dict.fromkeys(path.loads[0] for path in paths.paths))
     loads = names[0] if len(names) == 1 else f"({' + '.join(names)})"
     step = study.fit.step if study.fit else USUAL_STEP
     code = study.code.replace(
@@ -135,7 +142,7 @@ def beta_by_share(rule: Rule, sets: Mapping[str, Mapping[str, float]]) -> pd.Dat
     """
     share, members = rule.variable_share, rule.members
     by_form = members.betas(members.sizes([*sets.values()][-1])).beta
-    mixes, shares = by_variable_share(members, rule.weights, share, by_form, sets.values())
+    mixes, shares = by_variable_share(members, rule.weights, by_form, sets.values())
     parts = []
     for name, factors in sets.items():
         beta = _exact_if_random(mixes.members, mixes.members.sizes(factors)) if len(shares) else shares

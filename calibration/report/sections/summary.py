@@ -65,8 +65,8 @@ def _beyond(results: Results) -> Iterator[Block]:
     if results.beyond is not None and results.rule and results.fitted:
         chart = beta_beyond(results.beyond, common_target(results.rule, results.fitted))
         caption = (
-            "The least exact β from permanent load alone to variable load alone, among the weightiest and the most "
-            "one-sided situations of each member. Other situations may lie lower."
+            "The least exact β from permanent load alone to variable load alone, among the mixes that the review "
+            "tries. A single situation may lie lower."
         )
         yield Figure(runs(caption), chart | {"height": _CHART_HEIGHT}, "beyond")
 
