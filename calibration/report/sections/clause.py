@@ -176,7 +176,11 @@ def _range_of(rule: Rule, name: str) -> tuple[str, Runs, str, Runs | str]:
         for column in columns
         if column in nominal and not np.isnan(nominal[column]).all()
     ]
-    return study.text_of(name), joined(formula(load, study.symbols) for load in loads), share, joined(spans, "; ") or ""
+    has_several = share and sum(study.loads[load].kind == "variable" for load in loads) > 1
+    total = np.maximum(rule.members.values.total, 1e-300)
+    own = {load: f" {_from_to(np.round(100 * np.abs(nominal[load]) / total), '%')}" for load in loads}
+    shown = ([*formula(load, study.symbols), Run(own[load] if has_several else "")] for load in loads)
+    return study.text_of(name), joined(shown, "; " if has_several else ", "), share, joined(spans, "; ") or ""
 
 
 def _from_to(values: Array, unit: str) -> str:
