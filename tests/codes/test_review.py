@@ -174,3 +174,8 @@ def test_a_combination_factor_is_tried_where_both_loads_are_large(sound):
     stop = stops(sound.replace(loads={**sound.loads, "W": sound.loads["S"]}, code=code, fit=fit))["unsafe-outside"]
     (added,) = stop.values["mend"].loads
     assert added["S"] == added["W"] > 0
+
+
+def test_a_name_with_a_stray_backslash_is_refused(sound):
+    with pytest.raises(cal.InputError, match="control character"):
+        sound.replace(names={"S": {"text": "\beta"}})

@@ -1,5 +1,6 @@
 """`[names]`: how a name of the study is shown to a reader. No result depends on it."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated
 
@@ -9,7 +10,16 @@ from calibration.errors import InputError
 from calibration.spelling import quoted
 from calibration.study.sections.base import Section
 
-Line = Annotated[str, AfterValidator(lambda text: " ".join(text.split()))]
+
+def _line(text: str) -> str:
+    if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", text):
+        raise InputError(
+            "holds a control character, as a backslash gives in double quotes. Write β as it is, or as beta."
+        )
+    return " ".join(text.split())
+
+
+Line = Annotated[str, AfterValidator(_line)]
 
 
 class Shown(Section):
