@@ -125,6 +125,8 @@ def _results(
     results |= {"method": method, "status": betas.status, "size": design.size, "held_by": held_by(rule, design)}
     if rule.study.members:
         results |= {"governing_check": checks_of(rule, design), "governing_mode": details.mode}
+    if rule.members.has_history:
+        results |= {"survived_years": rule.members.values.past, "survival": betas.survival + 0 * beta}
     return results if method in APPROXIMATE else results | {"beta_error": error}
 
 

@@ -67,6 +67,7 @@ def design_point_factors(
         A row for each factor, on the nominal and on the mean value. Each includes its model uncertainty.
     """
     with opened(study) as study:
+        study.require_no_history("This method of finding factors")
         whole = Rule.of(study)
         rule = whole.single(situation)
         target, notes = in_study_period(study, target_beta, target_period)

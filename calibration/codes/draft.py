@@ -110,7 +110,7 @@ def from_fit(study: Study, fitted: Calibration) -> pd.DataFrame:
     table = table.assign(
         status=status,
         beta_target=fitted.situations["beta_target"].groupby(groups).first(),
-        reference_period=study.reference_period or np.nan,
+        reference_period=study.beta_period or np.nan,
         held_by=fitted.held_by,
         method=study.method,
     )
@@ -161,7 +161,12 @@ def _from_sweep(study: Study, settings: Draft, method: str, progress: Progress) 
     table = cells[keys].assign(**numbers, status=status, held_by=cells["held_by"], method=method)
     exact = check.estimate_by_row(len(table)) if method in APPROXIMATE else beta
     stops = _stops(study, members, table, exact) if (status == OK).all() else []
-    remarks = [*oversights.of_statistics(study), *choice_warnings(study), *shortfall_warnings(table)]
+    remarks = [
+        *oversights.of_statistics(study),
+        *oversights.on_time_ignored(study),
+        *choice_warnings(study),
+        *shortfall_warnings(table),
+    ]
     return with_warnings(table, [*stops, *remarks, *check.warnings(row_word="row")])
 
 

@@ -14,6 +14,7 @@ from calibration.study.study import Study
 def todays_betas(study: Study, resistance: str, ratios: Array) -> Array:
     """At each load ratio, the FORM β of a member that just meets the code."""
     assert study.sweep and study.code
+    study.require_no_history("The place of today's code on the sweep")
     settings = study.sweep.replace(resistances=[resistance], load_ratios=ratios)
     rule = Rule.of(study.replace(sweep=settings, code=study.code.replace(situations=None)))
     return rule.members.betas(rule.design(rule.factors()).size).beta

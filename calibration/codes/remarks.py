@@ -8,10 +8,13 @@ import pandas as pd
 
 from calibration.arrays import Array
 from calibration.codes.rule import Rule
+from calibration.errors import InputError
 from calibration.members.kind import Design
 from calibration.members.outcome import Betas
 from calibration.notices import code as say
+from calibration.notices import time
 from calibration.notices.notice import Notice, NoticeKind
+from calibration.reliability.histories.integral import ALL_BUT_IMPOSSIBLE, HIGHEST
 from calibration.reliability.integration import EXACT_WITHIN
 from calibration.spelling import quoted
 from calibration.status import IMPRECISE, NOT_CONVERGED, UNDEFINED
@@ -20,6 +23,7 @@ from calibration.wording import listed
 LOWER_END, UPPER_END = "lower end of size_range", "upper end of size_range"
 NO_LOAD = "no combination is above 0"
 _LOW = 1.5  # A member whose means fail has a β below this.
+_UNLIKELY = 0.5  # Of a survival. Below it, the evidence says more than the statistics.
 _BY_STATUS = {UNDEFINED: say.UNDEFINED, IMPRECISE: say.IMPRECISE, NOT_CONVERGED: say.NO_DESIGN_POINT}
 
 
@@ -55,12 +59,26 @@ def held_by(rule: Rule, design: Design) -> Array:
 
 
 def on_solving(rule: Rule, status: Array) -> Iterator[Notice]:
-    for word, kind in _BY_STATUS.items():
-        yield from about(rule, status == word, kind, lambda _: {"within": EXACT_WITHIN})
+    kinds = _BY_STATUS | ({NOT_CONVERGED: time.NO_FAILURE_IN_TIME} if rule.members.has_history else {})
+    for word, kind in kinds.items():
+        yield from about(rule, status == word, kind, lambda _: {"within": EXACT_WITHIN, "highest": HIGHEST})
+
+
+def on_survival(rule: Rule, survival: Array) -> Iterator[Notice]:
+    return about(rule, survival < _UNLIKELY, time.UNLIKELY_SURVIVAL, lambda row: {"survival": survival[row]})
+
+
+def _refuse_impossible(rule: Rule, survival: Array) -> None:
+    for row in np.flatnonzero(survival < ALL_BUT_IMPOSSIBLE)[:1]:
+        raise InputError(
+            f"in {rule.place(row)}, the survival that is assumed is all but impossible: its probability is below "
+            f"{ALL_BUT_IMPOSSIBLE:g}. Check `survived`, `survived_years` and the units."
+        )
 
 
 def on_slopes(rule: Rule, slope: Array) -> Iterator[Notice]:
-    return about(rule, slope < 0, say.BETA_FALLS)
+    has_survived = any(member.survived for member in rule.study.members.values()) or rule.study.past.any()
+    return about(rule, slope < 0, time.LUCKIER_WHEN_WEAKER if has_survived else say.BETA_FALLS)
 
 
 def on_relief(rule: Rule, size: Array) -> Iterator[Notice]:
@@ -80,12 +98,15 @@ def on_results(rule: Rule, factors: Mapping[str, float], design: Design, betas: 
         others = " along with the other checks" if len(member.design) > 1 else ""
         return {"size": member.size, "lower": lower, "upper": upper, "check": check, "others": others}
 
-    suspect = np.where(betas.beta > _LOW, np.nan, design.size)
+    _refuse_impossible(rule, betas.survival)
+    # A member that has aged may well fail at its means, and still stand for years.
+    suspect = np.where(betas.beta > (0 if rule.members.has_history else _LOW), np.nan, design.size)
     again = rule.members.gathered(lambda rows, kind: kind.serves_again(factors, design.size[rows]))
     return [
         *about(rule, betas.unsized, say.NO_SIZE, without_size),
         *([] if np.isfinite(betas.beta).all() else on_solving(rule, betas.status)),
         *about(rule, rule.members.fail_at_the_means(suspect), say.MEANS_FAIL),
         *on_relief(rule, design.size),
+        *on_survival(rule, betas.survival),
         *about(rule, again, say.SERVES_AGAIN),
     ]

@@ -178,7 +178,10 @@ class Members:
         """The same for one size each, and what FORM says of the governing design point."""
         details, chosen = Details.unknown(len(self)), method_of(method, len(self), seed)
         if self.has_history and not chosen.by_mode:
-            return self.betas(size, chosen, progress=progress), replace(details, beta=np.full(len(self), np.nan))
+            roles = (role for branch in self._yearly for pattern in branch.patterns for role in pattern.parts.symbols)
+            details.alphas.update(dict.fromkeys(roles, details.slope))
+            details.forget(np.ones(len(self), bool))
+            return self.betas(size, chosen, progress=progress), details
         by_form = method_of("form", len(self)) if self._is_in_time(chosen) else chosen
         betas = self._solved(size, by_form, progress if by_form is chosen else silent, details)
         betas = betas if by_form is chosen else self._solved(size, chosen, progress, None)

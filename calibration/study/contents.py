@@ -122,7 +122,7 @@ class StudyContents(Document):
 
     def require_no_history(self, what: str) -> None:
         if self.has_history:
-            raise InputError(f"{what} needs FORM's design point, which a study with time or survival does not have.")
+            raise InputError(f"{what} is for new members that do not age, and this study has time or survival.")
 
     @property
     def years(self) -> int:

@@ -10,12 +10,14 @@ import pandas as pd
 
 from calibration.formula.poles import denominators, has_poles
 from calibration.notices import study as notices
+from calibration.notices import time
 from calibration.notices.notice import Notice
 from calibration.study.library.use import doubts
 from calibration.study.ranges import ranges_of
 from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, names_in
 from calibration.study.situations.table import Situations
 from calibration.study.study import Study
+from calibration.study.time import assumed_survival, which_beta
 from calibration.wording import counted
 
 _MUCH_NEARER = 0.5
@@ -41,7 +43,15 @@ def of_sweep(study: Study) -> list[Notice]:
     """The warnings that hold for the cost optimum."""
     swept = {*study.swept_loads, *study.resistances}
     correlated = any(correlation.rho and set(correlation.between) <= swept for correlation in study.correlations)
-    return [*of_statistics(study), *([notices.SWEEP_IGNORES_CORRELATIONS()] if correlated else [])]
+    return [
+        *of_statistics(study),
+        *([notices.SWEEP_IGNORES_CORRELATIONS()] if correlated else []),
+        *on_time_ignored(study),
+    ]
+
+
+def on_time_ignored(study: Study) -> list[Notice]:
+    return [time.SWEEP_IGNORES_TIME()] if study.has_history else []
 
 
 def of_code(study: Study, situations: Situations) -> list[Notice]:
@@ -49,6 +59,7 @@ def of_code(study: Study, situations: Situations) -> list[Notice]:
     return [
         *situations.warnings,
         *of_statistics(study),
+        *_over_time(study, situations),
         *_read_two_ways(study),
         *_unused(study, situations),
         *_loads_left_out(study, situations),
@@ -89,6 +100,15 @@ def _absolute_ends(study: Study) -> Iterator[Notice]:
         for key, end in (("lower", variable.lower or 0), ("upper", variable.upper or 0)):
             if end > 0 and nominal > 0 and abs(math.log(end / nominal)) < abs(math.log(end)) - _MUCH_NEARER:
                 yield notices.LIMIT_IS_RELATIVE(key=key, variable=name, value=end * nominal)
+
+
+def _over_time(study: Study, situations: Situations) -> Iterator[Notice]:
+    if not study.has_history:
+        return
+    yield time.WHICH_BETA(which=which_beta(study), given=assumed_survival(study))
+    frequent = [name for name, load in study.loads.items() if (load.period or 1) < 1]
+    if ((situations.frame[frequent] > 0).sum(axis=1) > 1).any():
+        yield time.YEARLY_MAXIMA(loads=", ".join(frequent))
 
 
 def _read_two_ways(study: Study) -> Iterator[Notice]:
@@ -174,7 +194,7 @@ def _labels_that_look_meant(study: Study, situations: Situations) -> Iterator[No
 
 def _without_companions(study: Study, situations: Situations) -> Iterator[Notice]:
     with_companion = [name for name, load in study.loads.items() if load.companion]
-    if study.is_ferry_borges and with_companion:
+    if (study.is_ferry_borges or study.has_history) and with_companion:
         yield notices.COMPANION_UNUSED(loads=", ".join(with_companion))
     acts = {
         name: situations.frame[name].to_numpy() > 0 for name, load in study.loads.items() if load.kind == "variable"

@@ -1,4 +1,4 @@
-"""What a study with time or survival must satisfy: whole years, loads with a history, and trends that have a value."""
+"""A study with time or survival: what its β means, and what it must satisfy."""
 
 from collections.abc import Mapping
 
@@ -10,11 +10,28 @@ from calibration.arrays import Array
 from calibration.errors import InputError, located
 from calibration.formula.expressions import Expression
 from calibration.study.contents import AGE_IN_TRENDS, StudyContents
+from calibration.study.sections.code import WORST_YEAR
 from calibration.study.sections.members import EFFECT, MemberFormulas, names_in
 from calibration.threads import slices
+from calibration.wording import counted, listed
 
 _AT_ONCE = 1_000_000  # Values of a trend.
 _WHOLE = 1e-9
+
+
+def which_beta(study: StudyContents) -> str:
+    """To follow "β is"."""
+    period = counted(study.years, "year") if study.reference_period else "the reference period"
+    is_annual = study.code and study.code.beta_of == WORST_YEAR
+    return f"the least annual one in {period}" if is_annual else f"that of {period} as a whole"
+
+
+def assumed_survival(study: StudyContents) -> str:
+    least, most = study.past.min(), study.past.max()
+    stood = counted(most, "year") if least == most else f"its own {least:g} to {most:g} years"
+    known = [f"the member has stood for {stood}"] if most else []
+    known += [f"{text} > 0 in {name}" for name, member in study.members.items() for text in member.survived]
+    return f"given that {listed(known, 4)}" if known else "for a new member, with no survival assumed"
 
 
 def check_time(study: StudyContents, members: Mapping[str, MemberFormulas]) -> None:

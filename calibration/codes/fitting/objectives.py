@@ -28,16 +28,16 @@ _LIND = 4.35  # Lind's constant, with which falling short of the target costs mo
 
 
 def in_study_period(study: Study, beta: float, period: float | None) -> tuple[float, list[Notice]]:
-    """A target for the study's reference period, and the words for a conversion if it took one."""
+    """A target for the years of the study's β, and the words for a conversion if it took one."""
     if not 0 <= beta <= HIGHEST_TARGET:
         raise InputError(f"must be from 0 to {HIGHEST_TARGET}, not {beta:g}.", "target_beta")
     check_positive(target_period=period)
-    if period is None or period == study.reference_period:
+    if period is None or period == study.beta_period:
         return beta, []
-    if study.reference_period is None:
+    if study.beta_period is None:
         raise InputError("cannot be converted until the study has a `reference_period`.", "target_period")
-    converted = float(convert_target(beta, period, study.reference_period)["beta"].iloc[0])
-    years, own_years = counted(period, "year"), counted(study.reference_period, "year")
+    converted = float(convert_target(beta, period, study.beta_period)["beta"].iloc[0])
+    years, own_years = counted(period, "year"), counted(study.beta_period, "year")
     return converted, [say.TARGET_CONVERTED(beta=beta, converted=converted, period=years, own_period=own_years)]
 
 

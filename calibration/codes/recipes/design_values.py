@@ -80,6 +80,7 @@ def design_values(study: StudyLike, target_beta: float, *, target_period: float 
         uncertainty is a variable of its own. `situations` has the size and the β of each member so designed.
     """
     with opened(study) as study:
+        study.require_no_history("This recipe")
         rule = Rule.of(study)
         target, notes = in_study_period(study, target_beta, target_period)
         full = required_sizes(rule.members, np.full(len(rule), target), study.method)

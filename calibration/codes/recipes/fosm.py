@@ -66,6 +66,7 @@ def fosm(study: StudyLike, target_beta: float, *, target_period: float | None = 
         reaches the target. Its `summary` has a row for each resistance.
     """
     with opened(study) as study:
+        study.require_no_history("This recipe")
         whole = Rule.of(study)
         target, notes = in_study_period(study, target_beta, target_period)
         plain_rows(whole, "the FOSM formula")

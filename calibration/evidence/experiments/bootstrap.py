@@ -139,6 +139,7 @@ def _resistance(study: Study, key: str) -> str:
 
 
 def _rule(study: Study, name: str) -> tuple[Rule, Array]:
+    study.require_no_history("The interval of φ")
     rule = Rule.of(study)
     rows = np.flatnonzero(rule.names == name)
     if not len(rows):
