@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from calibration.codes.design_point import design_point_factors
     from calibration.codes.draft import draft
     from calibration.codes.fit import Calibration, fit
+    from calibration.codes.lifetime import Lifetime, lifetime
     from calibration.codes.recipes.aisi import aisi
     from calibration.codes.recipes.annex_d import annex_d
     from calibration.codes.recipes.design_values import design_values
@@ -52,6 +53,7 @@ _HOMES = {
     "codes.design_point": ("design_point_factors",),
     "codes.draft": ("draft",),
     "codes.fit": ("Calibration", "fit"),
+    "codes.lifetime": ("Lifetime", "lifetime"),
     "codes.recipes.aisi": ("aisi",),
     "codes.recipes.annex_d": ("annex_d",),
     "codes.recipes.design_values": ("design_values",),
@@ -88,6 +90,7 @@ __all__ = [
     "Calibration",
     "Evidence",
     "InputError",
+    "Lifetime",
     "Model",
     "Problem",
     "Recipe",
@@ -112,6 +115,7 @@ __all__ = [
     "library",
     "life_cycle_target",
     "life_safety_target",
+    "lifetime",
     "phi_interval",
     "propagate",
     "rank_inputs",

@@ -49,6 +49,7 @@ def results():
         "response_density": cal.response_density("block"),
         "sample_points": cal.sample_points("block", "rosenblueth"),
         "combine": cal.combine(material=(1, 0.1)),
+        "lifetime": cal.lifetime("loads-in-time", 3),
         "review": cal.review("bridge"),
         "alternatives": cal.fit("bridge").alternatives,
         "draft from the fit": cal.draft("bridge"),

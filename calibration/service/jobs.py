@@ -124,6 +124,23 @@ def size(
     return Tables.of(study, table, target_beta=target_beta, cost_ratio=cost_ratio, method=table["method"].iloc[0])
 
 
+@_job("Ageing", lists_output_first=True)
+def lifetime(
+    study: "Study",
+    progress: Progress,
+    *,
+    target_beta: Annotated[float | None, Help("For the years that each situation has left.")] = None,
+    table: Annotated[str | None, Help("What a CSV holds: years; or left, as it does with a target.")] = None,
+) -> Tables:
+    """β year by year, and the years until a target is passed."""
+    from calibration.codes.lifetime import lifetime
+
+    if table == "left" and target_beta is None:
+        raise InputError("the years that are left need --target-beta.")
+    first = table or ("years" if target_beta is None else "left")
+    return Tables.of(study, lifetime(study, target_beta, progress=progress), first, target_beta=target_beta)
+
+
 @_job("Solving")
 def design_point(
     study: "Study",
