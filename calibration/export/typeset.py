@@ -23,6 +23,7 @@ Runs = Sequence[Run]
 GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "epsilon": "ε", "zeta": "ζ", "eta": "η", "theta": "θ"}
 GREEK |= {"kappa": "κ", "lambda": "λ", "mu": "μ", "nu": "ν", "xi": "ξ", "pi": "π", "rho": "ρ", "sigma": "σ", "tau": "τ"}
 GREEK |= {"phi": "φ", "chi": "χ", "psi": "ψ", "omega": "ω", "Omega": "Ω"}
+FUNCTION_SIGNS = {"gamma": "Γ", "normal_cdf": "Φ"}
 _QUALIFIERS = {"mean", "nominal", "target", "achieved", "min", "max", "std", "low", "high", "current", "optimal"}
 _QUALIFIERS |= {"rounded", "form", "sorm", "integration", "change"}
 _WORDS = {"pf": "P_{f}", "cov": "COV", "aic": "AIC", "beta_form": "β FORM", "alpha_s": "α_{S}", "cost_ratio": "g/k"}
@@ -86,6 +87,7 @@ def formula(text: str, symbols: Mapping[str, str] | None = None) -> list[Run]:
             return [Run(base), Run(below, "sub")] if below else [Run(base)]
         return symbol(part) if part.split("_")[0] in (*GREEK, *GREEK.values()) else [Run(part)]
 
+    text = re.sub(rf"({NAME.pattern})(?=\s*\()", lambda call: FUNCTION_SIGNS.get(call[0].lower(), call[0]), text)
     parts = re.split(rf"({NAME.pattern})", re.sub(r"(?<!\*)\*(?!\*)", "·", text))
     return [run for part in parts for run in shown(part)]
 

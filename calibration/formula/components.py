@@ -16,7 +16,7 @@ import numpy as np
 
 from calibration.arrays import Array
 from calibration.formula.expressions import Expression, needed_steps
-from calibration.formula.operations import OPERATIONS
+from calibration.formula.operations import IF, OPERATIONS
 from calibration.formula.parser import Step
 
 SERIES, PARALLEL = "min", "max"
@@ -110,10 +110,10 @@ class Branches:
         return Expression("", needed_steps(self.steps, result))
 
     def kinked(self) -> list[bool]:
-        """For each step, whether a min, max or abs goes into it."""
+        """For each step, whether a min, max, abs or if goes into it."""
         found: list[bool] = []
         for step in self.steps:
-            found.append(step.kind in ("min", "max", "abs") or any(found[i] for i in step.inputs))
+            found.append(step.kind in ("min", "max", "abs", IF) or any(found[i] for i in step.inputs))
         return found
 
     def value_of(self, tree: Tree) -> Array:

@@ -13,11 +13,12 @@ import numpy as np
 from calibration import limits
 from calibration.arrays import Array
 from calibration.errors import InputError, located
-from calibration.formula.operations import CONSTANTS, LESSER, NUMPY, OPERATIONS, SWITCHED, Algebra
+from calibration.formula.operations import CONSTANTS, IF, LESSER, NUMPY, OPERATIONS, SWITCHED, Algebra
 from calibration.formula.parser import Parser, Step, Tape, tokens
 from calibration.spelling import quoted, unknown
 
 Definitions = Mapping[str, str | float]
+_PARTIAL = ("sqrt", "log", "log10", "asin", "acos", "gamma", "gammainc")
 _POWERS = {"²": 2, "³": 3, "⁴": 4}
 
 
@@ -46,10 +47,11 @@ class Expression:
                 raise InputError(f"unknown name {quoted(name)}. Write a power as {name[:-1]}^{power}.")
             raise unknown("name", name, [*names, *(definitions or ())])
 
+        taken = {*names, *(definitions or ())}
         for name, formula in _in_order(definitions or {}, names).items():
             with located("definitions", name):
-                defined[name] = Parser(formula, tape, resolve).parse()
-        return cls(text, needed_steps(tape.steps, Parser(text, tape, resolve).parse()))
+                defined[name] = Parser(formula, tape, resolve, taken).parse()
+        return cls(text, needed_steps(tape.steps, Parser(text, tape, resolve, taken).parse()))
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -58,8 +60,8 @@ class Expression:
 
     @cached_property
     def kinked(self) -> bool:
-        """Whether it may have corners or flat stretches."""
-        return any(step.kind in ("min", "max", "abs", *SWITCHED.values()) for step in self.steps)
+        """Whether it may have corners, jumps or flat stretches."""
+        return any(step.kind in ("min", "max", "abs", IF, *SWITCHED.values()) for step in self.steps)
 
     @cached_property
     def partial(self) -> bool:
@@ -69,7 +71,7 @@ class Expression:
             return step.kind == "number" and step.number % 1 == 0
 
         powers = (self.steps[step.inputs[1]] for step in self.steps if step.kind == "**")
-        has_function = any(step.kind in ("sqrt", "log", "log10", "asin", "acos") for step in self.steps)
+        has_function = any(step.kind in _PARTIAL for step in self.steps)
         return has_function or not all(map(is_whole, powers))
 
     def is_linear_in(self, names: Collection[str]) -> bool:
@@ -78,9 +80,15 @@ class Expression:
         for step in (self.steps[at] for at in varying):
             varies = [i in varying for i in step.inputs]
             scales = (step.kind == "*" and not all(varies)) or (step.kind == "/" and not varies[1])
+            scales = scales or (step.kind == IF and not varies[0])
             if not scales and step.kind not in ("name", "+", "-", "negative", LESSER):
                 return False
         return True
+
+    def jumps_with(self, names: Collection[str]) -> bool:
+        """Whether the comparison of an `if` depends on any of these names."""
+        varying = self.dependent([at for at, step in enumerate(self.steps) if step.name in names])
+        return any(step.kind == IF and step.inputs[0] in varying for step in self.steps)
 
     def dependent(self, sources: Collection[int]) -> set[int]:
         """These steps, and all that are computed from them."""

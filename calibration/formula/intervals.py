@@ -7,7 +7,7 @@ import numpy as np
 
 from calibration.arrays import Array
 from calibration.formula.expressions import Expression
-from calibration.formula.operations import FLOOR, IF_POSITIVE, LESSER, NUMPY, OPERATIONS
+from calibration.formula.operations import FLOOR, IF, IF_POSITIVE, LESSER, NUMPY, OPERATIONS
 
 Interval = tuple[Any, Any]
 
@@ -46,12 +46,25 @@ def _if_positive(test: Interval, a: Interval, b: Interval) -> Interval:
     return low, high
 
 
+def _if(test: Interval, a: Interval, b: Interval) -> Interval:
+    low, high = (np.where(np.isnan(test[0]) | np.isnan(test[1]), np.nan, end) for end in _if_positive(test, a, b))
+    return low, high
+
+
+def _gamma(a: Interval) -> Interval:
+    return _hull(*(NUMPY["gamma"](x) for x in (*a, np.clip(_GAMMA_IS_LEAST, *a))))
+
+
+_GAMMA_IS_LEAST = 1.4616321449683623
 _MONOTONE = ("sqrt", "exp", "log", "log10", "asin", "acos", "atan", "sinh", "tanh", "negative", FLOOR)
 _RULES: dict[str, Callable[..., Interval]] = {
-    **{name: lambda a, f=NUMPY[name]: _hull(f(a[0]), f(a[1])) for name in _MONOTONE},
+    **{name: lambda a, f=NUMPY[name]: _hull(f(a[0]), f(a[1])) for name in (*_MONOTONE, "erf", "normal_cdf")},
     **{name: lambda a, b, f=NUMPY[name]: (f(a[0], b[0]), f(a[1], b[1])) for name in ("+", "min", "max")},
     LESSER: lambda a, b: (np.minimum(a[0], b[0]), a[1]),
     IF_POSITIVE: _if_positive,
+    IF: _if,
+    "gamma": _gamma,
+    "gammainc": lambda a, x: _hull(NUMPY["gammainc"](a[1], x[0]), NUMPY["gammainc"](a[0], x[1])),
     "-": lambda a, b: (a[0] - b[1], a[1] - b[0]),
     "*": _multiply,
     "/": lambda a, b: _multiply(a, _reciprocal(b)),

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from calibration.formula.parser import names_in_text, tokens
+from calibration.formula.parser import COMPARISONS, names_in_text, tokens
 
 
 def without(text: str, zero: Collection[str]) -> str:
@@ -61,7 +61,16 @@ class _Reader:
         token = self.unread.pop()
         if token.kind == "number" or not self._take("("):
             return "" if token.text in self.zero else token.text
-        arguments = [self.terms()]
-        while self._take(",", ")") == ",":
-            arguments.append(self.terms())
-        return f"{token.text}({', '.join(_joined(terms) or '0' for terms in arguments)})"
+        return f"{token.text}({self._arguments()})"
+
+    def _arguments(self) -> str:
+        """Up to and past the closing bracket."""
+        text = self._argument()
+        while sign := self._take(",", *COMPARISONS):
+            text += ", " if sign == "," else f" {sign} "
+            text += self._argument()
+        self._take(")", "]")
+        return text
+
+    def _argument(self) -> str:
+        return f"[{self._arguments()}]" if self._take("[") else _joined(self.terms()) or "0"

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 Algebra = Mapping[str, Callable[..., Any]]
 """Each operation by name, for one kind of value: numpy arrays, Pyomo expressions or CasADi symbols."""
@@ -14,6 +15,13 @@ class Operation(NamedTuple):
 
     apply: Callable[..., Any]
     partials: tuple[Callable[..., Any], ...]
+
+
+def _gammainc_by_shape(y: Any, a: Any, x: Any) -> Any:
+    """It has no closed form. The smaller tail is differenced, which keeps the digits."""
+    high, low = a * (1 + 1e-6), a * (1 - 1e-6)
+    lower, upper = (tail(high, x) - tail(low, x) for tail in (special.gammainc, special.gammaincc))
+    return np.where(y < 0.5, lower, -upper) / (high - low)
 
 
 OPERATORS = {
@@ -42,7 +50,18 @@ FUNCTIONS = {
     "sinh": Operation(np.sinh, (lambda y, a: np.cosh(a),)),
     "cosh": Operation(np.cosh, (lambda y, a: np.sinh(a),)),
     "tanh": Operation(np.tanh, (lambda y, a: 1 - y * y,)),
+    "erf": Operation(special.erf, (lambda y, a: 2 / np.sqrt(np.pi) * np.exp(-a * a),)),
+    "normal_cdf": Operation(special.ndtr, (lambda y, a: np.exp(-a * a / 2) / np.sqrt(2 * np.pi),)),
+    # Only above 0, where it has no poles.
+    "gamma": Operation(lambda a: special.gamma(np.where(a > 0, a, np.nan)), (lambda y, a: y * special.digamma(a),)),
+    "gammainc": Operation(
+        special.gammainc, (_gammainc_by_shape, lambda y, a, x: np.exp(special.xlogy(a - 1, x) - x - special.gammaln(a)))
+    ),
 }
+IF, INTERP = "if", "interp"
+FUNCTION_NAMES = (*FUNCTIONS, IF, INTERP)
+LATER_FUNCTIONS = ("erf", "normal_cdf", "gamma", "gammainc", IF, INTERP)
+"""Those that the first release lacked. There gamma(D + L), with a factor gamma, was refused, and it still is."""
 
 
 def _is_lesser(a: Any, b: Any) -> Any:
@@ -63,6 +82,10 @@ _INTERNAL = {
     ),
     FLOOR: Operation(np.floor, (lambda y, a: 0.0,)),
 }
+# The user's own choice: it may jump, and is undefined where its test is.
+_INTERNAL[IF] = _INTERNAL[IF_POSITIVE]._replace(
+    apply=lambda test, a, b: np.where(test > 0, a, np.where(test <= 0, b, np.nan))
+)
 SWITCHED = {"min": "switched min", "max": "switched max"}
 """With a third argument, which picks the first side if it is above 0 and the second if it is below."""
 

@@ -4,11 +4,13 @@ sum     = product {("+" | "-") product}
 product = signed {("*" | "/") signed}          a number may touch a name: 1.2D is 1.2*D
 signed  = {"+" | "-"} atom [("**" | "^") signed]
 atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")"
+        | "if(" sum comparison sum "," sum "," sum ")" | "interp(" sum "," list "," list ")"
+list    = "[" sum {"," sum} "]"
 """
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
@@ -17,17 +19,26 @@ import numpy as np
 
 from calibration import limits
 from calibration.errors import InputError
-from calibration.formula.operations import FUNCTION_ALIASES, FUNCTIONS, OPERATIONS
+from calibration.formula.operations import (
+    FUNCTION_ALIASES,
+    FUNCTION_NAMES,
+    FUNCTIONS,
+    IF,
+    INTERP,
+    LATER_FUNCTIONS,
+    OPERATIONS,
+)
 from calibration.spelling import quoted, unknown
 from calibration.wording import counted
 
 NAME = re.compile(r"[^\W\d]\w*")
 _TOKEN = re.compile(
-    rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME.pattern})|(?P<sign>\*\*|\S)"
+    rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME.pattern})|(?P<sign>\*\*|[<>]=|\S)"
 )
 _TYPOGRAPHY = {"^": "**", "×": "*", "·": "*", "−": "-", "–": "-", "÷": "/"}
+COMPARISONS = {">": ">", "<": "<", ">=": "≥", "<=": "≤", "≥": "≥", "≤": "≤"}
 _HINTS = {",": " Decimals take a point, not a comma."} | dict.fromkeys(
-    "<>=≤≥", " A condition is written as its margin: R - E for R ≥ E."
+    [*COMPARISONS, "="], " A condition is written as its margin: R - E for R ≥ E."
 )
 
 
@@ -81,10 +92,10 @@ def names_in_text(text: str) -> list[str]:
 
 
 class Parser:
-    """Reads one expression onto a tape. `resolve` gives the step that a name stands for."""
+    """Reads one expression onto a tape. `resolve` gives the step that a name stands for, and `names` are taken."""
 
-    def __init__(self, text: str, tape: Tape, resolve: Callable[[str], int]) -> None:
-        self.text, self.tape, self.resolve = text, tape, resolve
+    def __init__(self, text: str, tape: Tape, resolve: Callable[[str], int], names: Collection[str] = ()) -> None:
+        self.text, self.tape, self.resolve, self.names = text, tape, resolve, names
         self.tokens = tokens(text)
         self.at = self.depth = 0
 
@@ -153,17 +164,62 @@ class Parser:
         return self._call(token.text) if self._take("(") else self.resolve(token.text)
 
     def _closed(self, result: int) -> int:
-        if not self._take(")"):
-            raise self._unexpected('")"')
+        self._expect(")")
+        return result
+
+    def _expect(self, sign: str) -> None:
+        if not self._take(sign):
+            raise self._unexpected(f'"{sign}"')
+
+    def _sums(self) -> list[int]:
+        found = [self._sum()]
+        while self._take(","):
+            found.append(self._sum())
+        return found
+
+    def _if(self) -> int:
+        left, sign = self._sum(), COMPARISONS.get(self._take(*COMPARISONS) or "")
+        if not sign:
+            raise InputError(f"if needs a comparison by >, <, >= or <=, as if(a > b, x, y); see {quoted(self.text)}.")
+        right, *sides = self._sums()
+        if len(sides) != 2:
+            raise InputError(f"if takes one comparison and two values, as if(a > b, x, y); see {quoted(self.text)}.")
+        test = self._apply("-", left, right) if sign in ">≤" else self._apply("-", right, left)
+        return self._apply(IF, test, *(sides if sign in "><" else reversed(sides)))
+
+    def _list(self) -> list[int]:
+        self._expect(",")
+        self._expect("[")
+        found = self._sums()
+        self._expect("]")
+        return found
+
+    def _interp(self) -> int:
+        """The first y, and of each rise the share that x has passed."""
+        x, xs, ys = self._sum(), self._list(), self._list()
+        if not 2 <= len(xs) == len(ys):
+            raise InputError(f"interp needs two lists of one length, 2 at least; these have {len(xs)} and {len(ys)}.")
+        knots = [self.tape.steps[at] for at in xs]
+        if any(knot.kind != "number" for knot in knots) or any(a.number >= b.number for a, b in pairwise(knots)):
+            raise InputError(f"the first list of interp must be fixed numbers that rise; see {quoted(self.text)}.")
+        result = ys[0]
+        for (start, end), (first, last) in zip(pairwise(xs), pairwise(ys), strict=True):
+            # In this order of the arguments, the slope at a knot is that of one stretch, and not of both.
+            passed = self._apply("-", self._apply("min", end, self._apply("max", x, start)), start)
+            share = self._apply("/", passed, self._apply("-", end, start))
+            result = self._apply("+", result, self._apply("*", share, self._apply("-", last, first)))
         return result
 
     def _call(self, spelling: str) -> int:
         name = FUNCTION_ALIASES.get(spelling.lower(), spelling.lower())
-        if name not in FUNCTIONS:
-            raise unknown("function", spelling, FUNCTIONS)
-        inputs = [self._sum()]
-        while self._take(","):
-            inputs.append(self._sum())
+        if name not in FUNCTION_NAMES:
+            raise unknown("function", spelling, FUNCTION_NAMES)
+        if name in LATER_FUNCTIONS and spelling in self.names:
+            mend = f"Write {spelling}*(…) for a product, or {spelling.swapcase()}(…) for the function."
+            raise InputError(f"{spelling} is both one of your names and a function. {mend}")
+        if name in (IF, INTERP):
+            return self._closed(self._if() if name == IF else self._interp())
+        inputs = self._sums()
         wanted = len(FUNCTIONS[name].partials)
         if name in ("min", "max"):
             return self._closed(reduce(lambda a, b: self._apply(name, a, b), inputs))

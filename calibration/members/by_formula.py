@@ -11,12 +11,14 @@ import numpy as np
 from calibration.arrays import Array
 from calibration.errors import InputError
 from calibration.formula.expressions import Expression
+from calibration.formula.operations import IF
 from calibration.members.kind import ON_ARRAYS, Arithmetic, Design, Factors, Kind
 from calibration.members.parts import Parts
 from calibration.members.sizing import Checks
 from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, Member, MemberFormulas, names_in
 
 _SECANT = 1e-3  # Of the size, to each side.
+_JUMP = 1.5  # A secant that is so much steeper than its upper half spans a jump.
 _FURTHEST = 10  # How many times its own size a check that does not rise with the size can ask for.
 
 
@@ -100,7 +102,12 @@ class ByFormula(Kind):
         for check in self.formulas.design:
             low, here, high = (check(given | {self.member.size: size}, algebra) for size in (below, near, near + step))
             slope = larger((high - low) / (near + step - below), absolute(here) / (_FURTHEST * scale) + 1e-100)
-            found.append(near - here / slope)
+            asked = near - here / slope
+            if check.jumps_with([self.member.size]):
+                # Just past a jump in the margin the size stays, until the margin beyond it is used up too.
+                beyond = larger((high - here) / step, absolute(here) / (_FURTHEST * scale) + 1e-100)
+                asked = algebra[IF](slope - _JUMP * beyond, larger(near, near - here / beyond), asked)
+            found.append(asked)
         return found
 
     def price(self, size: Any, arithmetic: Arithmetic = ON_ARRAYS) -> Any:

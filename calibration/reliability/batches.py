@@ -95,7 +95,10 @@ def _batch(problem: Problem, columns: Mapping[str, Array]) -> LimitState:
     joint = joint_of_cases(problem, columns)
     parameters = {name: values for name, values in columns.items() if name in problem.constants}
     count = len(next(iter(columns.values())))
-    return LimitState(joint, problem.function(list(parameters)), {**problem.constants, **parameters}, count)
+    state = LimitState(joint, problem.function(list(parameters)), {**problem.constants, **parameters}, count)
+    if state.jumps:
+        raise InputError("an `if` compares a random value, so g may jump and has no FORM; integrate it.", "limit_state")
+    return state
 
 
 def _table(state: LimitState, columns: Mapping[str, Array], points: DesignPoints, details: bool) -> pd.DataFrame:

@@ -28,6 +28,11 @@ class LimitState:
     def dimension(self) -> int:
         return self.joint.dimension
 
+    @property
+    def jumps(self) -> bool:
+        """Whether an `if` compares a random value. Then no tangent plane tells how likely failure is."""
+        return isinstance(self.function, Expression) and self.function.jumps_with(self.joint.random)
+
     def take(self, cases: Array | slice) -> LimitState:
         """Some cases of the batch, in any order and any number of times."""
         parameters = {name: value[cases] if np.ndim(value) else value for name, value in self.parameters.items()}

@@ -56,6 +56,8 @@ METHODS: dict[str, Callable[[LimitState, Settings], Estimate]] = {
     "importance": importance,
     "subset": subset,
 }
+_BY_A_TANGENT = ("mvfosm", "form", "nlp", "sorm")
+_JUMPS = Estimate(NOT_APPLICABLE, note="An `if` compares a random value, so g may jump. Use integration or auto.")
 _COLUMNS = ("beta", "pf", "pf_low", "pf_high", "samples", "status", "note")
 
 
@@ -108,7 +110,8 @@ def compare(state: LimitState, method: str, settings: Settings) -> pd.DataFrame:
     names = list(METHODS) if method == "all" else [method]
     rows, certain = [], proven(state)
     for index, name in enumerate(names):
-        estimate = METHODS[name](state, replace(settings, progress=part(settings.progress, index, len(names))))
+        own = replace(settings, progress=part(settings.progress, index, len(names)))
+        estimate = _JUMPS if name in _BY_A_TANGENT and state.jumps else METHODS[name](state, own)
         if certain and estimate.ok and name not in ("auto", "mvfosm"):  # It saw a variable round to its end.
             estimate = Estimate(NOT_APPLICABLE, note=certain.note)
         row = {"method": name} | {column: getattr(estimate, column) for column in _COLUMNS}

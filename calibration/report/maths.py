@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from calibration.errors import InputError
-from calibration.export.typeset import GREEK, base_and_subscript
-from calibration.formula.parser import Parser, Step, Tape, tokens
+from calibration.export.typeset import FUNCTION_SIGNS, GREEK, base_and_subscript
+from calibration.formula.parser import COMPARISONS, Parser, Step, Tape, tokens
 
 
 @dataclass(frozen=True)
@@ -210,6 +210,8 @@ class _Formula:
     def _operand(self) -> Maths:
         if self._take("("):
             return (Brackets(self._arguments()),)
+        if self._take("["):
+            return (Brackets(self._arguments(), "[", "]"),)
         token = self.unread.pop()
         if token.kind == "number":
             return _number(token.text)
@@ -220,11 +222,12 @@ class _Formula:
             return (Root(inside),)
         if token.text.lower() == "abs":
             return (Brackets(inside, "|", "|"),)
-        return (Atom(token.text, "word"), Brackets(inside))
+        return (Atom(FUNCTION_SIGNS.get(token.text.lower(), token.text), "word"), Brackets(inside))
 
     def _arguments(self) -> Maths:
         """Up to and past the closing bracket."""
         inside = self.sum()
-        while self._take(",", ")") == ",":
-            inside += (Atom(",", "sign"), *self.sum())
+        while sign := self._take(",", *COMPARISONS):
+            inside += (Atom(COMPARISONS.get(sign, sign), "sign"), *self.sum())
+        self._take(")", "]")
         return inside

@@ -8,7 +8,8 @@ import casadi
 import pyomo.environ as pyo
 from pyomo.core import expr
 
-from calibration.formula.operations import FLOOR, FUNCTIONS, IF_POSITIVE, LESSER, Algebra
+from calibration.errors import InputError
+from calibration.formula.operations import FLOOR, FUNCTIONS, IF, IF_POSITIVE, LESSER, NUMPY, Algebra
 from calibration.probability.normal import LOG_ROOT_2PI
 
 _ARITHMETIC: Algebra = {
@@ -32,13 +33,35 @@ def _normal_tail(x: Any) -> Any:
     return casadi.if_else(x > 3, tail, casadi.if_else(x < -3, 1 - tail, near))
 
 
+def _if_positive(test: Any, a: Any, b: Any) -> Any:
+    return casadi.if_else(test > 0, a, b)
+
+
+def _of_numbers(name: str) -> Callable[..., Any]:
+    """A function that CasADi lacks serves where the optimiser moves none of its arguments."""
+
+    def apply(*arguments: Any) -> Any:
+        if any(isinstance(one, casadi.SX | casadi.MX) for one in arguments):
+            reason = f"the optimiser cannot follow {name}() of a size, a factor or a price's own terms"
+            raise InputError(f"{reason}. Give it only numbers, columns and nominal values, or tabulate it with interp.")
+        return casadi.DM(NUMPY[name](*(casadi.DM(one).full() for one in arguments)))
+
+    return apply
+
+
+_LACKING: Algebra = {
+    "normal_cdf": lambda x: _normal_tail(-x),
+    **{name: _of_numbers(name) for name in ("gamma", "gammainc")},
+}
 _CASADI_NAMES = {"min": "fmin", "max": "fmax", "abs": "fabs"}
 CASADI: Algebra = {
     **_ARITHMETIC,
-    **{name: getattr(casadi, _CASADI_NAMES.get(name, name)) for name in FUNCTIONS},
+    **{name: getattr(casadi, _CASADI_NAMES.get(name, name)) for name in FUNCTIONS if name not in _LACKING},
+    **_LACKING,
     "normal_tail": _normal_tail,
     LESSER: casadi.fmin,
-    IF_POSITIVE: lambda test, a, b: casadi.if_else(test > 0, a, b),
+    IF: _if_positive,
+    IF_POSITIVE: _if_positive,
     FLOOR: casadi.floor,
 }
 
@@ -73,7 +96,7 @@ def external(function: Callable[..., Any]) -> Callable[..., Any]:
 
 PYOMO: Algebra = {
     **_ARITHMETIC,
-    **{name: getattr(pyo, name, None) or external(CASADI[name]) for name in (*FUNCTIONS, "normal_tail")},
+    **{name: getattr(pyo, name, None) or external(CASADI[name]) for name in (*FUNCTIONS, IF, "normal_tail")},
 }
 
 _NODES: dict[type, Callable[..., Any]] = {

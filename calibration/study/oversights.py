@@ -25,6 +25,7 @@ _MUCH_NEARER = 0.5
 _ALIKE = 0.75
 """The similarity of two names, by `difflib`, at which one of four letters differs."""
 _DECIMAL_COMMA = re.compile(r"(?<![\w.])\d+,\d+")
+_PLAIN_LIST = re.compile(r"\[[^\[\]()]*\]")
 _SIGNED_EXPONENT = re.compile(r"(?<![\w.])[\d.]+([eE])[-+]\d+")
 
 
@@ -116,7 +117,8 @@ def _read_two_ways(study: Study) -> Iterator[Notice]:
     texts = [text for member in study.members.values() for text in member.texts]
     texts += [*study.code.combinations, *study.code.resistance_factors.values()] if study.code else []
     for text in texts:
-        comma = _DECIMAL_COMMA.search(text)
+        without_lists = _PLAIN_LIST.sub("[]", text)
+        comma = _DECIMAL_COMMA.search(without_lists)
         if comma and text.count(",") > 1:
             yield notices.COMMA_BETWEEN_DIGITS(digits=comma[0], formula=text)
         for number in _SIGNED_EXPONENT.finditer(text):

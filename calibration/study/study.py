@@ -1,7 +1,7 @@
 """A study: everything that a calibration depends on."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any, Self
 
@@ -14,10 +14,11 @@ from calibration.study import consistency
 from calibration.study.contents import StudyContents
 from calibration.study.ranges import ranges_of
 from calibration.study.sections.base import require_known
-from calibration.study.sections.code import Code
+from calibration.study.sections.code import METHODS, Code
 from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, MemberFormulas, names_in
 from calibration.study.sections.names import Shown, check_distinct
 from calibration.study.sections.variables import check_correlations
+from calibration.study.situations.grids import with_grids
 from calibration.study.situations.table import Situations, header_words, inline_table, situations_of
 from calibration.study.time import check_time
 from calibration.tables.table import Table
@@ -75,7 +76,7 @@ class Study(StudyContents):
             consistency.check_sweep(self, self.sweep)
             _ = self.swept_loads
         if self.code:
-            self._read_situations(self.code)
+            self._read_situations(self._without_grids(self.code))
             _ = self.combinations, self.resistance_factors
         _ = self.formulas
         if self.situations:
@@ -94,6 +95,18 @@ class Study(StudyContents):
             require_known(self.names, self.known_names, "name", "names")
             check_distinct(self.names)
         return self
+
+    def _without_grids(self, code: Code) -> Code:
+        """Their rows join the situations once, so that no copy of the study can have them twice."""
+        if not code.grids:
+            return code
+        rows = code.situations
+        if rows is not None and not isinstance(rows, list | tuple):
+            self._read_situations(code)
+            rows = self.situations
+        with located("code"):
+            table = with_grids(rows or [], code.grids, self.vocabulary)
+        return code.model_copy(update={"situations": table, "grids": ()})
 
     def _read_situations(self, code: Code) -> None:
         given, vocabulary = code.situations, self.vocabulary
@@ -147,6 +160,17 @@ class Study(StudyContents):
                 names = (self.variables, self.loads, self.factors, self._input_columns)
                 parsed[name] = MemberFormulas.of(member, *names, ranges_of(self, name))
         return parsed
+
+    @property
+    def has_jumps(self) -> bool:
+        """Whether an `if` in a limit state compares a random value."""
+        random = [*self.variables, *self.loads, EFFECT]
+        return any(mode.jumps_with(random) for formulas in self.formulas.values() for mode in formulas.modes)
+
+    def method_for(self, asked: str | None, known: Collection[str] = METHODS) -> str:
+        """A limit state that jumps has no FORM and no SORM either."""
+        method = super().method_for(asked, known)
+        return "integration" if method in ("form", "sorm") and self.has_jumps else method
 
     def rule_of(self, kind: str) -> list[Expression]:
         """All the formulas by which the code sizes a member or a resistance."""

@@ -20,7 +20,7 @@ from calibration.dashboard.widgets.display import explain, notice
 from calibration.dashboard.widgets.editors import distribution_column
 
 from calibration.codes.rule import Rule
-from calibration.formula.operations import FUNCTIONS
+from calibration.formula.operations import FUNCTION_NAMES
 from calibration.study.editing.by_hand import PLACEHOLDER
 from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, Member
 from calibration.study.sections.statistics import MemberVariable
@@ -142,7 +142,7 @@ def _names(sheets: Sheets, member: MemberSheet) -> Iterator[tuple[str, ...]]:
     yield "*{Loads:} @; and *{@}, their sum with any model uncertainty of the load effect.", _listed(loads), EFFECT
     yield "*{Columns of the situations:} @.", _listed(labels)
     yield "*{In design checks only:} the largest combination, *{@}, and @.", DESIGN_EFFECT, _factors(sheets)
-    yield "*{Functions:} @; and pi.", _listed(list(FUNCTIONS))
+    yield "*{Functions:} @; and pi.", _listed(list(FUNCTION_NAMES))
 
 
 def _listed(names: list[str]) -> str:
@@ -163,7 +163,7 @@ def _set(edits: Editing, number: int, key: str, text: str) -> None:
             try_rename(edits, Renaming("members", member.name, text.strip()))
         return
     if key == "size":
-        changed = with_size_named(member, text, [*_taken(sheets), *FUNCTIONS, EFFECT, DESIGN_EFFECT, "pi"])
+        changed = with_size_named(member, text, [*_taken(sheets), *FUNCTION_NAMES, EFFECT, DESIGN_EFFECT, "pi"])
     else:
         changed = replace(member, **{key: text})
     sheets["members"] = tuple(changed if one is member else one for one in sheets["members"])

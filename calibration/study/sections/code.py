@@ -38,13 +38,15 @@ class Code(Section):
     resistance_factors: dict[str, Annotated[str, BeforeValidator(_text)]] = Field(default_factory=dict)
     factors: dict[Symbol, Annotated[Number, Field(ge=0)]] = Field(default_factory=dict, max_length=limits.VARIABLES)
     situations: Any = None
+    grids: tuple[dict[str, Any], ...] = ()
+    """A study turns them into situations when it is built, and keeps only those."""
     source: str = ""
     load_combination: Annotated[str, one_of("load combination", (TURKSTRA, FERRY_BORGES), _COMBINATIONS)] = TURKSTRA
 
     survived_years: Annotated[float | str, PlainValidator(_years)] | None = None
     beta_of: Annotated[str, one_of("value", (PERIOD, WORST_YEAR))] = PERIOD
 
-    later_keys = ("load_combination", "survived_years", "beta_of")
+    later_keys = ("load_combination", "grids", "survived_years", "beta_of")
 
 
 HIGHEST_TARGET = 10

@@ -113,6 +113,10 @@ class MemberFormulas:
 
         of_the_code = [*factors, DESIGN_EFFECT]
         prices = parsed("price", (member.price,) if member.price else (), of_the_code)
+        if any(price.jumps_with([member.size]) for price in prices):
+            raise InputError(
+                "an `if` may make it jump with the size, and an optimum needs its slope; use interp.", "price"
+            )
         modes = parsed("limit_state", member.limit_state, of_the_code)
         design, modes, survived = (
             tuple(failing_past_poles(margin, [*loads, EFFECT, DESIGN_EFFECT], ranges) for margin in margins)

@@ -163,4 +163,7 @@ class Sweep(Section):
     def price(self) -> Expression:
         """p, of which the initial cost is 1 + k·(p − 1)."""
         with located("sweep", "cost"):
-            return Expression.parse(COSTS.get(self.cost, self.cost), COST_NAMES)
+            price = Expression.parse(COSTS.get(self.cost, self.cost), COST_NAMES)
+            if price.jumps_with(COST_NAMES):
+                raise InputError("an `if` may make the price jump, and the optimum needs its slope; use interp.")
+            return price
