@@ -143,23 +143,23 @@ def _factors(study: Study, rule: Rule, points: list[_Point], side_of: Mapping[st
     roles = rule.members.branches[0].patterns[0].parts.symbols
     if RESISTANCE in roles:
         resistance, phi = study.resistances[rule.names[0]], _adverse(points, RESISTANCE)[0]
-        yield _Factor("phi", phi, phi / product_moments(resistance, resistance.model)[0])
+        yield _Factor("phi", phi, _over_mean(phi, product_moments(resistance, resistance.model)[0]))
     for name, variable in study.variables.items():
         if name in roles:
             value, resists = _adverse(points, name)
             resists = side_of[name][0] > 0 if _is_idle(points, name) and name in side_of else resists
             nominal, mean = 1.0 if variable.is_relative else variable.nominal_value, float(variable.marginal.mean)
             yield _Factor(
-                f"{'phi' if resists else 'gamma'}_{name}", value / (nominal or np.nan), value / (mean or np.nan)
+                f"{'phi' if resists else 'gamma'}_{name}", value / (nominal or np.nan), _over_mean(value, mean)
             )
     if LOAD_EFFECT in roles:
         gamma = _adverse(points, LOAD_EFFECT)[0]
-        yield _Factor(f"gamma_{LOAD_EFFECT}", gamma, gamma / product_moments(study.load_effect)[0])
+        yield _Factor(f"gamma_{LOAD_EFFECT}", gamma, _over_mean(gamma, product_moments(study.load_effect)[0]))
     for name, load in study.loads.items():
         if name in roles:
             is_variable = load.kind == "variable"
             gamma = _adverse(_as_leader(points, name) if is_variable else points, name)[0]
-            yield _Factor(f"gamma_{name}", gamma, gamma / study.load_moments(name)[0])
+            yield _Factor(f"gamma_{name}", gamma, _over_mean(gamma, study.load_moments(name)[0]))
             if is_variable and (beside := _as_companion(points, name)):
                 psi = _adverse(beside, name)[0] / (gamma or np.nan)
                 yield _Factor(f"psi_{name}", psi, psi)
@@ -201,3 +201,8 @@ def _size(member: Members, points: list[_Point]) -> float:
         return design_value
 
     return max(float(kind.size_at(under(leading)).size[0]) for leading in {point.leading for point in points})
+
+
+def _over_mean(value: float, mean: float) -> float:
+    """A mean of 0 gives no factor, and nor does one that does not exist."""
+    return value / mean if mean and np.isfinite(mean) else np.nan

@@ -14,6 +14,7 @@ from calibration.members.outcome import Betas
 from calibration.notices import code as say
 from calibration.notices import time
 from calibration.notices.notice import Notice, NoticeKind
+from calibration.probability.normal import pf_of
 from calibration.reliability.histories.integral import ALL_BUT_IMPOSSIBLE, HIGHEST
 from calibration.reliability.integration import EXACT_WITHIN
 from calibration.spelling import quoted
@@ -24,6 +25,7 @@ LOWER_END, UPPER_END = "lower end of size_range", "upper end of size_range"
 NO_LOAD = "no combination is above 0"
 _LOW = 1.5  # A member whose means fail has a β below this.
 _UNLIKELY = 0.5  # Of a survival. Below it, the evidence says more than the statistics.
+_DECIDING_SHARE = 0.2  # Of P_f. It is worth about 0.05 in β.
 _BY_STATUS = {UNDEFINED: say.UNDEFINED, IMPRECISE: say.IMPRECISE, NOT_CONVERGED: say.NO_DESIGN_POINT}
 
 
@@ -88,6 +90,28 @@ def on_relief(rule: Rule, size: Array) -> Iterator[Notice]:
     return about(rule, names != "", say.LOAD_RELIEVES, lambda row: {"load": names[row]})
 
 
+def on_hazard_curves(rule: Rule, size: Array, beta: Array) -> Iterator[Notice]:
+    """Where much of P_f comes from beyond a curve's last point.
+
+    That share is at most P(beyond)/P_f. Among failures, the load's normal image scatters about the design point's by
+    √(1 − α²), which gives the share itself. Without a design point the bound decides.
+    """
+    for name, load in rule.study.loads.items():
+        if not load.values:
+            continue
+        largest = rule.study.acting(name)
+        end = largest.to_normal(np.array(load.values[-1]))
+        suspect = (rule.members.values.loads[name] > 0) & (pf_of(end) > _DECIDING_SHARE * pf_of(beta))
+        if suspect.any():
+            _, details = rule.members.with_details(np.where(suspect, size, np.nan))
+            value, alpha = details.design_values.get(name, np.nan), details.alphas.get(name, np.nan)
+            with np.errstate(all="ignore"):
+                share = pf_of((end - largest.to_normal(np.asarray(value))) / np.sqrt(np.maximum(1 - alpha**2, 0)))
+            decides = suspect & (alpha != 0) & ~(share < _DECIDING_SHARE)
+            words = {"load": name, "last": load.values[-1]}
+            yield from about(rule, decides, say.BEYOND_HAZARD_CURVE, lambda _, words=words: words)  # type: ignore[misc]
+
+
 def on_results(rule: Rule, factors: Mapping[str, float], design: Design, betas: Betas) -> list[Notice]:
     """All that is to be said of the members under one set of factors."""
 
@@ -108,5 +132,6 @@ def on_results(rule: Rule, factors: Mapping[str, float], design: Design, betas: 
         *about(rule, rule.members.fail_at_the_means(suspect), say.MEANS_FAIL),
         *on_relief(rule, design.size),
         *on_survival(rule, betas.survival),
+        *on_hazard_curves(rule, design.size, betas.beta),
         *about(rule, again, say.SERVES_AGAIN),
     ]

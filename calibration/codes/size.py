@@ -8,7 +8,17 @@ import pandas as pd
 from calibration.arrays import Array
 from calibration.codes.check import APPROXIMATE, Check
 from calibration.codes.fitting.objectives import in_study_period
-from calibration.codes.remarks import LOWER_END, UPPER_END, about, on_relief, on_results, on_solving, on_survival, under
+from calibration.codes.remarks import (
+    LOWER_END,
+    UPPER_END,
+    about,
+    on_hazard_curves,
+    on_relief,
+    on_results,
+    on_solving,
+    on_survival,
+    under,
+)
 from calibration.codes.rule import Rule
 from calibration.errors import InputError, check_positive
 from calibration.members.least_cost import cheapest_sizes, total_cost
@@ -100,6 +110,7 @@ def size(
     remarks += on_relief(rule, np.where(np.isnan(current), found.size, np.nan))
     if rule.members.has_history:
         remarks += on_survival(rule, rule.members.betas(found.size, ROUGH_INTEGRATION).survival)
+    remarks += on_hazard_curves(rule, found.size, found.beta)
     held = about(rule, results["held_by"] != "", say.SIZE_HELD, lambda row: {"end": results["held_by"][row]})
     warnings = [*rule.warnings(), *notes, *remarks, *held, *_without_a_size(rule, found, target), *check.warnings()]
     return with_warnings(rule.with_results(results), warnings)

@@ -39,6 +39,12 @@ LOAD_RELIEVES = NoticeKind(
     "the variable load {load} makes a limit state safer, and is counted at a maximum although it may be absent. Add "
     "the situation without it.",
 )
+BEYOND_HAZARD_CURVE = NoticeKind(
+    "beyond-hazard-curve",
+    WARNING,
+    "β rests on values of {load} above {last:g}, where its hazard curve ends and the last slope is carried on. Give "
+    "the curve points at lower rates.",
+)
 SIZE_HELD = NoticeKind("size-held", WARNING, "the size is held by the {end}.")
 TARGET_OUT_OF_RANGE = NoticeKind("target-out-of-range", WARNING, "no size up to {upper:g} reaches β = {target:.4g}.")
 NOTHING_IS_CHEAPEST = NoticeKind(

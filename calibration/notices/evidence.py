@@ -130,6 +130,7 @@ TOO_MANY_CORNERS = NoticeKind(
 NEEDS_INDEPENDENCE = NoticeKind(
     "estimate-needs-independence", NOTE, "Cannot honour correlations; it assumes independent variables."
 )
+POINT_NEEDS_VARIANCE = NoticeKind("point-needs-variance", NOTE, "{name} has no variance, which a point estimate needs.")
 POINT_OUT_OF_RANGE = NoticeKind(
     "point-out-of-range",
     NOTE,

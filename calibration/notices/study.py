@@ -5,6 +5,11 @@ from calibration.notices.notice import NOTE, WARNING, NoticeKind
 CAUTION = NoticeKind("study-caution", WARNING, "{text}")
 
 # Periods and limits of the statistics.
+NO_MOMENT = NoticeKind(
+    "no-moment",
+    NOTE,
+    "The tail of {name} is too heavy for a {moment}. β does not need one; a result that does is left empty or refused.",
+)
 
 FRACTILE_OF_REFERENCE_PERIOD = NoticeKind(
     "fractile-of-reference-period",

@@ -19,7 +19,7 @@ from calibration.members.members import Members
 from calibration.members.required import design_values_at
 from calibration.optimum.transforms import SECOND_MOMENT, Factors, Scatter, Transform
 from calibration.probability.marginal import Distribution
-from calibration.study.sections.statistics import Statistic, product_moments
+from calibration.study.sections.statistics import HEAVY_TAILS, Statistic, product_moments
 from calibration.study.sections.sweep import HIGHEST_BETA, Sweep
 from calibration.study.study import Study
 
@@ -62,7 +62,7 @@ class Cells:
         v_r = product_moments(r, r.model, study.load_effect)[1]
         v_d, v_l = (study.load_moments(name)[1] for name in study.swept_loads)
         if not np.isfinite(v_r + v_d + v_l):
-            raise InputError("needs the COV of each variable, and a GEV with ξ ≥ 0.5 has none; use `size`.", "sweep")
+            raise InputError(f"needs the COV of each variable, and {HEAVY_TAILS} has none; use `size`.", "sweep")
         bias_d, bias_l = swept_biases(study)
         rho = nominal_ratio(study, ratios) * bias_l / bias_d
         scatter = Scatter(v_r, v_d, v_l, rho / (1 + rho))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,11 +11,14 @@ from calibration.arrays import Array
 from calibration.errors import InputError
 from calibration.probability.extremes import GEV, GEV_ALIASES, Gev
 from calibration.probability.families import FAMILIES, Beta, Exponential, Uniform
-from calibration.probability.marginal import ByTails, Constant, Distribution
+from calibration.probability.hazard import HAZARD
+from calibration.probability.marginal import ByTails, Constant, Distribution, Shifted
+from calibration.probability.student import LOG_T, STUDENT_T, LogT, StudentT
 from calibration.probability.truncation import Truncated
 from calibration.spelling import choose
 
-DISTRIBUTIONS = (*FAMILIES, GEV)
+_BY_PARAMETERS: dict[str, Callable[..., Distribution]] = {GEV: Gev, STUDENT_T: StudentT, LOG_T: LogT}
+DISTRIBUTIONS = (*FAMILIES, *_BY_PARAMETERS, HAZARD)
 _ALIASES = {alias: name for name, family in FAMILIES.items() for alias in family.aliases}
 
 
@@ -23,19 +28,19 @@ def family_name(spelling: object) -> str:
 
 
 def distribution_name(spelling: object) -> str:
-    """The same for a file, which may also have the GEV. That one is no `Family`, since its moments do not define it."""
-    return choose("distribution", spelling, DISTRIBUTIONS, _ALIASES | dict.fromkeys(GEV_ALIASES, GEV))
+    """The same for a file, which may also have those that their moments do not define."""
+    others = dict.fromkeys(GEV_ALIASES, GEV) | {"t": STUDENT_T, "student": STUDENT_T, "log student t": LOG_T}
+    return choose("distribution", spelling, DISTRIBUTIONS, _ALIASES | others)
 
 
-def gev(
-    location: ArrayLike, scale: ArrayLike, xi: ArrayLike, lower: ArrayLike | None, upper: ArrayLike | None
+def by_parameters(
+    name: str, location: ArrayLike, scale: ArrayLike, shape: ArrayLike, lower: ArrayLike | None, upper: ArrayLike | None
 ) -> Distribution:
-    """A GEV, truncated if it has ends."""
+    """A GEV, a t or a log-t, truncated if it has ends."""
     if lower is None and upper is None:
-        return Gev(location, scale, xi)
+        return _BY_PARAMETERS[name](location, scale, shape)
     low, high = _ends(lower, upper)
-    location, scale, xi = np.broadcast_arrays(location, scale, xi, low, high)[:3]
-    return Truncated(Gev(location, scale, xi), low, high)
+    return Truncated(_BY_PARAMETERS[name](*np.broadcast_arrays(location, scale, shape, low, high)[:3]), low, high)
 
 
 def _ends(lower: ArrayLike | None, upper: ArrayLike | None) -> tuple[Array, Array]:
@@ -52,8 +57,12 @@ def distribution(
     std: ArrayLike | None,
     lower: ArrayLike | None = None,
     upper: ArrayLike | None = None,
+    origin: ArrayLike | None = None,
 ) -> Distribution:
-    """A variable by name. `lower` and `upper` are the ends of a uniform or beta one, and truncate any other."""
+    """A variable by name. `lower` and `upper` are the ends of a uniform or beta one, and truncate any other.
+
+    With an `origin` it starts there, and the mean is still that of the whole.
+    """
     family = FAMILIES[family_name(name)]
     bounded = lower is not None or upper is not None
     low, high = _ends(lower, upper)
@@ -65,7 +74,9 @@ def distribution(
         std = np.abs(mean)
     if mean is None or std is None:
         raise InputError("give `mean`, with `std` or `cov`.")
-    mean, std = np.broadcast_arrays(mean, std, low, high)[:2]
+    mean, std, start = np.broadcast_arrays(mean, std, 0.0 if origin is None else origin, low, high)[:3]
+    if origin is not None and np.any(mean <= start):
+        raise InputError("must be below the mean (or the `bias`), since the variable starts there.", "origin")
     if not np.all(np.isfinite(mean) & np.isfinite(std) & (std >= 0)):
         raise InputError("the mean must be finite, and the spread finite and not negative.")
     if not np.any(std):
@@ -76,4 +87,5 @@ def distribution(
         raise InputError(f"this {family.name} variable is constant in some cases only; solve those apart.")
     if family is Beta:
         return Beta(mean, std, 0.0 if lower is None else low, 1.0 if upper is None else high)
-    return Truncated(family(mean, std), low, high) if bounded else family(mean, std)
+    variable = family(mean, std) if origin is None else Shifted(family(mean - start, std), start)
+    return Truncated(variable, low, high) if bounded else variable

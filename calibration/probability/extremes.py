@@ -8,7 +8,7 @@ from scipy import special
 
 from calibration.arrays import Array
 from calibration.probability.families import reduced, reduced_to_normal, reduced_with_slope
-from calibration.probability.marginal import ByQuadrature, Distribution
+from calibration.probability.marginal import REACH, ByQuadrature, Distribution
 
 GEV = "gev"
 GEV_ALIASES = ("generalised extreme value", "generalized extreme value", "genextreme")
@@ -90,9 +90,9 @@ class Intermittent(ByQuadrature):
         stretch = np.exp(0.5 * (z * z - u * u) + (1 / self.count - 1) * log_cdf) / (self.count * (1 - self.share))
         return x * is_there, np.where(is_there, slope * stretch, 0.0)
 
-    def quadrature(self, count: int) -> tuple[Array, Array]:
+    def quadrature(self, count: int, reach: float = REACH) -> tuple[Array, Array]:
         """A rule for each side of the value 0 and one for that value, since one across the jump errs by per cents."""
-        nodes, weights = super().quadrature(count)
+        nodes, weights = super().quadrature(count, reach)
         below, above = special.ndtr(self.to_normal(np.array(-1e-300))), special.ndtr(-self.jump)
         shares = np.broadcast_arrays(below, np.maximum(1 - below - above, 0), above)
         tail = special.ndtr(nodes)
@@ -102,6 +102,4 @@ class Intermittent(ByQuadrature):
         return np.where(is_known, u, 0.0), np.concatenate([weights * share for share in shares]) * is_known
 
     def moments(self) -> tuple[Array, Array]:
-        """A tail too heavy for a moment stays so, which no quadrature shows."""
-        mean, std = super().moments()
-        return np.where(np.isinf(self.base.mean), np.inf, mean), np.where(np.isinf(self.base.std), np.inf, std)
+        return self.moments_unless_lacking_in(self.base)

@@ -22,7 +22,9 @@ from calibration.errors import InputError
 from calibration.probability.normal import log_density
 from calibration.probability.tabulated import WORTH_A_TABLE, Tabulated
 
-_MOMENT_NODES = 193
+_MOMENT_NODES, REACH = 193, 12.0
+_FAR_REACH = 36.0  # Φ(−u) underflows soon after.
+_NEGLIGIBLE = 1e-7  # The share of a moment that the outermost unit of u may hold.
 _CASES_AT_ONCE = 500  # Each takes a value at every node.
 _TABLE_ERROR = 1e-8  # Of the standard deviation.
 
@@ -32,6 +34,7 @@ class Distribution(ABC):
 
     mean: Array
     std: Array
+    """Each is infinite where it does not exist."""
 
     @abstractmethod
     def from_normal(self, u: Array) -> Array:
@@ -59,9 +62,9 @@ class Distribution(ABC):
         """The u at which x leaves a value that has a probability of its own; −∞ if there is none."""
         return np.array(-np.inf)
 
-    def quadrature(self, count: int) -> tuple[Array, Array]:
+    def quadrature(self, count: int, reach: float = REACH) -> tuple[Array, Array]:
         """Values of u and their weights along the first axis, for the expectation of a smooth function of u and x."""
-        nodes = np.linspace(-12, 12, count)
+        nodes = np.linspace(-reach, reach, count)
         weights = np.exp(log_density(nodes)) * (nodes[1] - nodes[0])
         return (nodes[:, None], weights[:, None]) if self.is_batch else (nodes, weights)
 
@@ -95,8 +98,19 @@ class ByQuadrature(Distribution):
     def moments(self) -> tuple[Array, Array]:
         nodes, weights = self.quadrature(_MOMENT_NODES)
         x = self.from_normal(nodes)
+        squares = weights * x**2
+        if np.any((squares * (np.abs(nodes) > REACH - 1)).sum(axis=0) > _NEGLIGIBLE * squares.sum(axis=0)):
+            nodes, weights = self.quadrature(3 * _MOMENT_NODES, _FAR_REACH)
+            x = self.from_normal(nodes)
         mean = (weights * x).sum(axis=0)
         return np.asarray(mean), np.sqrt((weights * (x - mean) ** 2).sum(axis=0))
+
+    def moments_unless_lacking_in(self, base: Distribution, keeps_tail: ArrayLike = True) -> tuple[Array, Array]:
+        """A tail too heavy for a moment stays so, which no quadrature shows."""
+        with np.errstate(all="ignore"):
+            mean, std = ByQuadrature.moments(self)
+        no_mean, no_std = np.isinf(base.mean) & keeps_tail, np.isinf(base.std) & keeps_tail
+        return np.where(no_mean, np.inf, mean), np.where(no_std, np.inf, std)
 
     @property
     def mean(self) -> Array:  # type: ignore[override]
@@ -133,6 +147,24 @@ class Constant(Distribution):
     def with_slope(self, u: Array) -> tuple[Array, Array]:
         x = self.from_normal(u)
         return x, np.zeros_like(x)
+
+
+class Shifted(Distribution):
+    """origin + another variable."""
+
+    def __init__(self, base: Distribution, origin: ArrayLike) -> None:
+        self.base, self.origin = base, np.asarray(origin, float)
+        self.mean, self.std = self.origin + base.mean, base.std
+
+    def from_normal(self, u: Array) -> Array:
+        return self.origin + self.base.from_normal(u)
+
+    def to_normal(self, x: Array) -> Array:
+        return self.base.to_normal(x - self.origin)
+
+    def with_slope(self, u: Array) -> tuple[Array, Array]:
+        x, slope = self.base.with_slope(u)
+        return self.origin + x, slope
 
 
 class ByTails(Distribution):
@@ -210,6 +242,8 @@ def side_by_side(variables: Sequence[Distribution], counts: Sequence[int]) -> Di
         return variables[0]
     batch = copy.copy(variables[0])
     for key, first in vars(batch).items():
+        if isinstance(first, tuple):  # A table, which is part of the form.
+            continue
         parts = [getattr(variable, key) for variable in variables]
         setattr(
             batch, key, side_by_side(parts, counts) if isinstance(first, Distribution) else np.repeat(parts, counts)

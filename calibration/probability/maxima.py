@@ -11,6 +11,7 @@ from scipy import special
 from calibration.arrays import Array
 from calibration.probability.extremes import Gev, Intermittent
 from calibration.probability.families import Frechet, Gumbel
+from calibration.probability.hazard import Hazard
 from calibration.probability.marginal import ByQuadrature, Constant, Distribution
 from calibration.probability.normal import convert_period
 
@@ -20,7 +21,7 @@ def maximum_of(variable: Distribution, count: float) -> Distribution:
     """Fⁿ for any n > 0. Only the extreme-value types stay in their family; no other is refitted to one."""
     if count == 1 or isinstance(variable, Constant):
         return variable
-    if isinstance(variable, Gev):
+    if isinstance(variable, Gev | Hazard):
         return variable.maximum(count)
     if isinstance(variable, Intermittent):
         return Intermittent(variable.base, variable.share, variable.count * count)
@@ -49,3 +50,6 @@ class Maximum(ByQuadrature):
         z = special.ndtri_exp(log_cdf / self.count)
         x, slope = self.base.with_slope(z)
         return x, slope * np.exp(0.5 * (z * z - u * u) + (1 / self.count - 1) * log_cdf) / self.count
+
+    def moments(self) -> tuple[Array, Array]:
+        return self.moments_unless_lacking_in(self.base)

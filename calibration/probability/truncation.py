@@ -47,3 +47,7 @@ class Truncated(ByQuadrature):
         # Once x has rounded to an end it moves no more, which keeps FORM from taking that end for g = 0.
         inside = (self.low < z) & (z < self.high) & (self.lower < x) & (x < self.upper)
         return np.clip(x, self.lower, self.upper), inside * slope * self.mass * np.exp(0.5 * (z * z - u * u))
+
+    def moments(self) -> tuple[Array, Array]:
+        is_open = np.isinf(self.upper) | (np.isinf(self.lower) & np.isinf(self.base.support()[0]))
+        return self.moments_unless_lacking_in(self.base, is_open)

@@ -130,7 +130,10 @@ def point_columns(state: LimitState, points: DesignPoints) -> dict[str, Array]:
     with np.errstate(all="ignore"):
         for name, value in state.joint.from_normal(points.u).items():
             marginal = state.joint.marginals[name]
-            mean = np.where(np.abs(marginal.mean) > 1e-12 * marginal.std, marginal.mean, np.nan)
+            is_factor = np.isfinite(marginal.mean) & (
+                np.abs(marginal.mean) > 1e-12 * np.nan_to_num(marginal.std, posinf=0)
+            )
+            mean = np.where(is_factor, marginal.mean, np.nan)
             columns[f"alpha_{name}"] = alphas.get(name, 0.0) + empty
             columns[f"design_{name}"] = value + empty
             columns[f"factor_{name}_mean"] = value / mean + empty

@@ -10,6 +10,9 @@ from calibration.status import NOT_APPLICABLE
 def mvfosm(state: LimitState, settings: Settings) -> Estimate:
     joint = state.joint
     stds = {name: joint.marginals[name].std for name in joint.random}
+    lacking = [name for name, std in stds.items() if np.isinf(std).any()]
+    if lacking:
+        return Estimate(NOT_APPLICABLE, note=f"It needs each variance, and there is none of {', '.join(lacking)}.")
     with np.errstate(all="ignore"):
         g, slopes = state.at_values({**state.parameters, **{n: m.mean for n, m in joint.marginals.items()}}, stds)
         terms = np.array([np.ravel(slope * std)[0] for slope, std in zip(slopes, stds.values(), strict=True)])

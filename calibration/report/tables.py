@@ -53,6 +53,7 @@ _HEADINGS = {
     "size_rounded": "Size with the rounded factors",
     "status": "No result, because",
     "std": "Standard deviation",
+    "dof": "Degrees of freedom",
     "xi": "Shape ξ",
     "zero_share": "Share without load",
     "period": "Period, years",

@@ -33,6 +33,7 @@ STATUSES = {
 KEYS = {
     "cov": "COV",
     "std": "standard deviation",
+    "dof": "degrees of freedom",
     "xi": "shape ξ",
     "lower": "lower limit",
     "upper": "upper limit",

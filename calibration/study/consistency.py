@@ -11,7 +11,7 @@ from calibration.study.contents import StudyContents
 from calibration.study.inputs import Input, inputs_named
 from calibration.study.sections.base import require_known
 from calibration.study.sections.code import Fit
-from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, LOAD_EFFECT, MemberFormulas
+from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, LOAD_EFFECT, MemberFormulas, names_in
 from calibration.study.sections.sweep import Range, Sweep
 from calibration.study.sections.vary import VaryGrid
 from calibration.study.situations.columns import MEMBER
@@ -53,6 +53,15 @@ def check_rows(study: StudyContents, situations: Situations, names_used_by: Call
             if name in names_used_by(kind) and not has_default:
                 reason = f"{situations.place(row)} has no {name}, which the formulas of {kind} use; give it."
                 raise InputError(reason, "code", "situations")
+
+
+def check_nominal_values(study: StudyContents, members: Mapping[str, MemberFormulas]) -> None:
+    """A t variable may be meant in its own units, and a design check would then take it as 1."""
+    in_checks = names_in(check for formulas in members.values() for check in formulas.design)
+    for name, variable in study.variables.items():
+        if variable.dof and variable.nominal is None and name in in_checks:
+            reason = "this key is missing; a design check needs it. `location` and `scale` describe value / nominal."
+            raise InputError(reason, "variables", name, "nominal")
 
 
 def check_ferry_borges(study: StudyContents, members: Mapping[str, MemberFormulas]) -> None:

@@ -1,5 +1,7 @@
 """A study's statistics as a table."""
 
+import math
+
 import pandas as pd
 
 from calibration.probability.truncation import Truncated
@@ -44,10 +46,12 @@ def _after_the_cut(statistic: Statistic) -> dict[str, float]:
     if not isinstance(cut, Truncated):
         return {}
     mean, std = float(cut.mean), float(cut.std)
+    if math.isinf(std):
+        return {} if math.isinf(mean) else {"bias": mean}
     if isinstance(statistic, MemberVariable) and not statistic.is_relative:
         spread = {"std": std} if statistic.cov is None else {"cov": std / abs(mean)}
         return {"nominal": float(statistic.nominal_value), "mean": mean, **spread}
-    return {"bias": mean, "cov": std / mean}
+    return {"bias": mean, "cov": std / (mean or math.nan)}
 
 
 def _source(study: Study, name: str, role: str, statistic: Statistic) -> str:

@@ -15,6 +15,7 @@ from calibration.notices.notice import Notice
 from calibration.study.library.use import doubts
 from calibration.study.ranges import ranges_of
 from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, names_in
+from calibration.study.sections.variables import PARAMETERS
 from calibration.study.situations.table import Situations
 from calibration.study.study import Study
 from calibration.study.time import assumed_survival, which_beta
@@ -36,6 +37,7 @@ def of_statistics(study: Study) -> list[Notice]:
         *_fractiles(study),
         *_periods(study),
         *_absolute_ends(study),
+        *_lacking_moments(study),
         *doubts(study),
     ]
 
@@ -92,6 +94,13 @@ def _periods(study: Study) -> Iterator[Notice]:
     for name, load in variable.items():
         if load.period and load.period > years:
             yield notices.LOAD_PERIOD_LONGER(load=name, period=period, own_period=counted(load.period, "year"))
+
+
+def _lacking_moments(study: Study) -> Iterator[Notice]:
+    for name, statistic in study.statistics.items():
+        if statistic.distribution in PARAMETERS and np.isinf(statistic.marginal.std):
+            moment = "mean or a variance" if np.isinf(statistic.marginal.mean) else "variance"
+            yield notices.NO_MOMENT(name=name, moment=moment)
 
 
 def _absolute_ends(study: Study) -> Iterator[Notice]:

@@ -37,7 +37,7 @@ def case_columns(cases: Cases) -> dict[str, Array]:
 
 def joint_of_cases(problem: Problem, columns: Mapping[str, Array]) -> Joint:
     """The problem's variables, with the statistics that the columns give each case."""
-    variables = {name: v for name, v in problem.variables.items() if isinstance(v, Variable) and v.xi is None}
+    variables = {name: v for name, v in problem.variables.items() if isinstance(v, Variable) and v.scale is None}
     known = [*problem.constants, *(f"{name}.{key}" for name in variables for key in ("mean", "std", "cov"))]
     for column in columns:
         if column not in known:
@@ -48,7 +48,9 @@ def joint_of_cases(problem: Problem, columns: Mapping[str, Array]) -> Joint:
         if given:
             with located("cases", name):
                 mean, std = _mean_and_std(variable, given)
-                marginals[name] = distribution(variable.distribution, mean, std, variable.lower, variable.upper)
+                marginals[name] = distribution(
+                    variable.distribution, mean, std, variable.lower, variable.upper, variable.origin
+                )
     joint = Joint.of(marginals, {c.between: c.rho for c in problem.correlations})
     if not joint.dimension:
         raise InputError("leave no variable random.", "cases")

@@ -78,7 +78,7 @@ class Study(StudyContents):
         if self.code:
             self._read_situations(self._without_grids(self.code))
             _ = self.combinations, self.resistance_factors
-        _ = self.formulas
+        consistency.check_nominal_values(self, self.formulas)
         if self.situations:
             consistency.check_rows(self, self.situations, self.names_used_by)
         if self.has_history:

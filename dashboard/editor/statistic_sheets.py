@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, get_args
 
 import pandas as pd
-from calibration.dashboard.widgets.rows import by_name, filled_rows, frame
+from calibration.dashboard.widgets.rows import by_name, filled_rows, frame, number_text
 
 from calibration.errors import InputError
 from calibration.spelling import choose
@@ -27,7 +27,11 @@ _FIRST = (
     "period",
     "zero_share",
     *GEV_KEYS,
+    "dof",
+    "origin",
 )
+_LISTS = ("values", "rates")
+"""Each stands in one cell, with spaces between its numbers."""
 _LAST = ("from", "source")
 
 
@@ -47,7 +51,9 @@ def _keys(section: type[Statistic]) -> dict[str, set[type]]:
 def columns_of(section: type[Statistic]) -> dict[str, type]:
     """The keys that are a number or a text, the usual ones first and the source last."""
     plain_keys = {
-        key: float if float in types else str for key, types in _keys(section).items() if types & {float, str}
+        key: float if float in types and key not in _LISTS else str
+        for key, types in _keys(section).items()
+        if types & {float, str}
     }
     order = [*_FIRST, *(key for key in plain_keys if key not in _LAST), *_LAST]
     return {key: plain_keys[key] for key in order if key in plain_keys}
@@ -61,7 +67,8 @@ def parts_of(section: type[Statistic]) -> list[str]:
 def statistics_sheet(section: type[Statistic], statistics: Mapping[str, Statistic]) -> pd.DataFrame:
     parts, rows = parts_of(section), []
     for name, values in plain(statistics, defaults=True).items():
-        rows.append({"name": name, "part": VALUE, **values})
+        lists = {key: " ".join(map(number_text, values[key])) for key in _LISTS if key in values}
+        rows.append({"name": name, "part": VALUE, **values, **lists})
         rows += [{"name": name, "part": part, **values[part]} for part in parts if part in values]
     return frame(rows, {"name": str, **({"part": str} if parts else {}), **columns_of(section)})
 
@@ -69,6 +76,7 @@ def statistics_sheet(section: type[Statistic], statistics: Mapping[str, Statisti
 def statistics_of(section: type[Statistic], sheet: pd.DataFrame) -> dict[str, Any]:
     rows: dict[str, list[dict[str, Any]]] = {part: [] for part in (VALUE, *parts_of(section))}
     for row in filled_rows(sheet):
+        row |= {key: [item.rstrip(",;") for item in row[key].strip("[]").split()] for key in _LISTS if key in row}
         rows[choose("part", row.pop("part", VALUE), rows)].append(row)
     items = by_name(rows.pop(VALUE), "name")
     for part, of_part in rows.items():

@@ -164,7 +164,8 @@ def _statistics(edits: Editing) -> Places:
     explain(
         "A variable load is its maximum in its *{period} (years), or else in the reference period; its *{companion} "
         "row holds when another load leads. *{zero_share} is the share of periods without the load. A *{gev} takes "
-        "*{location}, *{scale} and *{xi} in place of bias and cov."
+        "*{location}, *{scale} and *{xi} in place of bias and cov, a *{student-t} or *{log-t} has *{dof} for *{xi}, "
+        "and a *{hazard} curve takes *{values} and their *{rates} a year, with spaces between the numbers."
     )
     _edit_statistics(edits, "loads", kind=Choice(KINDS, _kind))
     sheets["situations"] = with_loads(sheets["situations"], names_of(sheets["loads"]))

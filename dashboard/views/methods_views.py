@@ -21,7 +21,7 @@ from calibration.study.files.documents import to_toml
 from calibration.study.problem import Problem
 from calibration.study.sections.variables import GEV_KEYS
 
-_NUMBERS = ("mean", "cov", "std", "lower", "upper", *GEV_KEYS)
+_NUMBERS = ("mean", "cov", "std", "lower", "upper", *GEV_KEYS, "dof", "origin")
 _VARIABLES = {"name": str, "distribution": str, **dict.fromkeys(_NUMBERS, float)}
 
 
@@ -65,8 +65,8 @@ def own_limit_state() -> None:
     left, right = st.columns([2, 1])
     with left:
         explain(
-            "Give each variable its mean with *{cov} or *{std}; a gev its *{location}, *{scale} and *{xi}. "
-            "The starting values are illustrative."
+            "Give each variable its mean with *{cov} or *{std}; a gev its *{location}, *{scale} and *{xi}; "
+            "a student-t or log-t has *{dof} in place of *{xi}. The starting values are illustrative."
         )
         variables = edit_table(store, "variables", distribution=distribution_column())
     with right:

@@ -76,7 +76,7 @@ def _is_likely(study: Study, one: Input) -> bool:
         return True
     if one.path[0] == "loads" and one.path[-1] in ("period", "zero_share"):
         return study.loads[one.path[1]].kind == "variable"
-    return one.path[-1] not in ("location", "scale", "xi", "mean")
+    return one.path[-1] not in ("location", "scale", "xi", "dof", "origin", "mean")
 
 
 def _today(one: Input) -> str:

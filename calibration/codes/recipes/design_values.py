@@ -168,14 +168,15 @@ def _row(variable: _Variable, rule: Rule, design: Designed, details: Details, ta
             return np.nan
         return weighted_means(values[counted], rule.weights[counted], np.zeros(counted.sum(), int))[0]
 
+    bias, std = (float(moment) if np.isfinite(moment) else np.nan for moment in (marginal.mean, marginal.std))
     design_point, own = details.design_values.get(role), rule.study.variables.get(role)
     if design_point is not None and own and not own.is_relative:
         nominal = rule.members.values.nominal[role]
         design_point = design_point / np.where(nominal != 0, nominal, np.nan)
     return {
         "name": variable.name,
-        "bias": float(marginal.mean) / variable.nominal,
-        "cov": float(marginal.std) / (abs(float(marginal.mean)) or np.nan),
+        "bias": bias / variable.nominal,
+        "cov": std / (abs(bias) or np.nan),
         "dominates_in": dominates_in,
         "alpha": alpha,
         "beta_target": target,

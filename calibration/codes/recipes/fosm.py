@@ -20,7 +20,7 @@ from calibration.notices import recipes as say
 from calibration.notices.notice import Notice
 from calibration.status import NOT_APPLICABLE, OK
 from calibration.study.files.studies import StudyLike, opened
-from calibration.study.sections.statistics import product_moments
+from calibration.study.sections.statistics import HEAVY_TAILS, product_moments
 from calibration.study.study import Study
 
 _HIGHEST_COV = 1.0  # Loads stay well below it, unless they are mostly absent.
@@ -156,6 +156,8 @@ def _turn(
     resistance = study.resistances[name]
     bias, cov = product_moments(resistance, resistance.model)
     effect_bias, effect_cov = product_moments(study.load_effect)
+    if not np.all(np.isfinite(cov + effect_cov)):
+        raise InputError(f"the FOSM formula needs the COV of {name} and of the load effect; {HEAVY_TAILS} has none.")
     steps = {"lambda_R": bias, "COV_R": cov, "lambda_E": effect_bias, "COV_E": effect_cov}
     mean, q, r = 0.0, 1 + effect_cov**2, 1 + cov**2
     for load, nominal in loads.items():

@@ -15,6 +15,9 @@ _MOST_FOR_CORNERS = 16  # That is 65,536 runs; beyond, sampling is both cheaper 
 
 def _by_signs(joint: Joint, signs: Array) -> dict[str, Array]:
     """Each variable at its mean plus its sign times its standard deviation."""
+    for name in joint.random:
+        if np.isinf(joint.marginals[name].std):
+            raise NotApplicable(say.POINT_NEEDS_VARIANCE(name=name))
     shifts = dict(zip(joint.random, signs, strict=True))
     return {name: m.mean + m.std * shifts.get(name, 0 * signs[0]) for name, m in joint.marginals.items()}
 

@@ -8,6 +8,7 @@ import pandas as pd
 from calibration.codes.rule import Rule
 from calibration.export.typeset import Run, Runs, runs
 from calibration.probability.extremes import GEV
+from calibration.probability.student import LOG_T, STUDENT_T
 from calibration.probability.truncation import Truncated
 from calibration.report.blocks import Block, Equation, Heading, Items, Paragraph
 from calibration.report.maths import of_formula
@@ -25,7 +26,7 @@ from calibration.study.study import Study
 _MOST_COLUMNS = 12
 _DIGITS = 4  # No statistic or load is known better. The annex has the study with every digit.
 _ROLES = {"permanent": "permanent load", "variable": "variable load", "companion": "companion value"}
-_FAMILIES = {"gumbel": "Gumbel", "weibull": "Weibull", "frechet": "Fréchet", GEV: "GEV"}
+_FAMILIES = {"gumbel": "Gumbel", "weibull": "Weibull", "frechet": "Fréchet", GEV: "GEV", STUDENT_T: "Student t"}
 
 
 def basis(results: Results) -> Iterator[Block]:
@@ -51,6 +52,11 @@ def statistics(study: Study) -> Iterator[Block]:
     frame = frame.assign(**significant(frame.drop(columns="fractile"), _DIGITS)).assign(**ratios)
     caption = runs("Statistics of value / nominal value. The bias is the mean, and COV the coefficient of variation.")
     yield table(caption, frame, "statistics", runs("@", " ".join(_notes(study))))
+    for name, load in study.loads.items():
+        if load.values and load.rates:
+            curve = pd.DataFrame({"value": [f"{x:g}" for x in load.values], "rate": [f"{x:g}" for x in load.rates]})
+            caption = runs("The hazard curve of @: how often in a year each value is exceeded.", study.text_of(name))
+            yield table(caption, curve, note=runs("It is straight on logarithmic axes, and keeps its last slope."))
     sources = list(_sources(study))
     if sources:
         yield Paragraph(runs("These have a source of their own:"))
@@ -73,6 +79,10 @@ def _notes(study: Study) -> Iterator[str]:
         yield "A fractile is the probability of a value below the nominal one; the bias follows from it."
     if any(statistic.distribution == GEV for statistic in study.statistics.values()):
         yield "A GEV (generalised extreme value distribution) with a shape ξ > 0 has a long upper tail."
+    if any(statistic.distribution in (STUDENT_T, LOG_T) for statistic in study.statistics.values()):
+        yield "A Student t variable is location + scale × T; a log-t variable has that as its logarithm."
+    if any(statistic.origin is not None for statistic in study.statistics.values()):
+        yield "A lognormal variable with an origin starts there; its mean and spread are those of the whole."
     if has_key(study, "period"):
         yield "Those of a load with a period describe its maximum in so many years."
     if has_key(study, "zero_share"):

@@ -83,6 +83,8 @@ def _of_upper_end(place: Place, finding: Finding) -> Iterator[Notice]:
 
 
 def _described(statistic: Statistic) -> str:
+    if statistic.cov is None and statistic.xi is None:
+        return f'the distribution "{statistic.distribution}"'
     if statistic.cov is None:
         return f"a GEV with location {statistic.location:.4g}, scale {statistic.scale:.4g}, ξ {statistic.xi:.4g}"
     return f"bias {float(statistic.marginal.mean):.4g}, COV {statistic.cov:.4g}"

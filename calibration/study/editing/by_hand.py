@@ -54,13 +54,15 @@ def _parts(statistic: Statistic) -> dict[str, Statistic]:
 
 
 def _changed_keys(old: Statistic, new: Statistic) -> list[str]:
-    keys = (key for key in (*old.numeric_keys, "distribution") if key != "nominal")
-    return [key for key in keys if getattr(old, key) != getattr(new, key)]
+    keys = (key for key in (*old.numeric_keys, "distribution", "values", "rates") if key != "nominal")
+    return [key for key in keys if getattr(old, key, None) != getattr(new, key, None)]
 
 
 def _in_words(old: Statistic, new: Statistic) -> str:
     """Such as "bias 1.25 and COV 0.3". All numbers are named, for a later change adds no mark."""
     keys = dict.fromkeys([*(key for key in old.numeric_keys if key != "nominal"), *_changed_keys(old, new)])
     values = {key.replace("cov", "COV"): getattr(old, key) for key in keys if getattr(old, key) is not None}
-    words = [f"{key} {value if isinstance(value, str) else format(value, 'g')}" for key, value in values.items()]
+    words = [
+        f"{key} {value if isinstance(value, str | tuple) else format(value, 'g')}" for key, value in values.items()
+    ]
     return " and ".join(words) or "other statistics"

@@ -45,7 +45,7 @@ def in_numbers(statistic: Statistic) -> str:
     if statistic.cov is None:
         return statistic.distribution
     fractile = f" (from the {statistic.fractile:g} fractile)" if statistic.fractile else ""
-    limits = {"lower": statistic.lower, "upper": statistic.upper}
+    limits = {"origin": statistic.origin, "lower": statistic.lower, "upper": statistic.upper}
     ends = "".join(f", {key} {end:g}" for key, end in limits.items() if end is not None)
     return f"bias {_bias(statistic):.4g}{fractile}, COV {statistic.cov:.4g}, {statistic.distribution}{ends}"
 

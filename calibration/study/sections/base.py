@@ -73,6 +73,7 @@ Cov = Annotated[Number, AfterValidator(plausible_cov)]
 Symbol = Annotated[str, AfterValidator(_symbol)]
 Formula = Annotated[str, BeforeValidator(lambda value: repr(value) if type(value) in (int, float) else value)]
 DistributionName = Annotated[str, BeforeValidator(distribution_name)]
+Dof = Annotated[Number, Field(ge=1)]  # Two tests leave one.
 Xi = Annotated[Number, Field(ge=-2, le=2)]
 
 

@@ -5,12 +5,13 @@ from functools import cached_property
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from scipy import special
 
 from calibration.errors import InputError, located
-from calibration.probability.distributions import distribution, gev
-from calibration.probability.extremes import GEV, Intermittent
+from calibration.probability.distributions import distribution
+from calibration.probability.extremes import Intermittent
+from calibration.probability.hazard import HAZARD, Hazard, check_curve
 from calibration.probability.marginal import Constant, Distribution
 from calibration.probability.maxima import maximum_of
 from calibration.spelling import choose
@@ -18,17 +19,21 @@ from calibration.study.library.entries import GROUPS, Entry, entries, entry_name
 from calibration.study.sections.base import (
     Cov,
     DistributionName,
+    Dof,
     Formula,
     Number,
     Positive,
     Section,
     Xi,
+    as_list,
     one_of,
     plausible_cov,
 )
-from calibration.study.sections.variables import GEV_KEYS, Variable, check_gev_keys
+from calibration.study.sections.variables import GEV_KEYS, PARAMETERS, Variable, check_parameters, from_parameters
 
 KINDS = ("permanent", "variable")
+HEAVY_TAILS = "a log-t, a t with dof ≤ 2, a hazard curve with a last slope ≤ 2 or a GEV with ξ ≥ 0.5"
+"""Those without a variance."""
 _OTHER_KINDS = {"dead": "permanent", "live": "variable"}
 _RIVALS = {"bias": "fractile", "fractile": "bias", "cov": "std", "std": "cov"}
 
@@ -50,8 +55,11 @@ class Statistic(Section):
     location: Number | None = None
     scale: Positive | None = None
     xi: Xi | None = None
+    dof: Dof | None = None
+    origin: Number | None = None
 
-    numeric_keys: ClassVar[tuple[str, ...]] = ("bias", "fractile", "cov", "lower", "upper", *GEV_KEYS)
+    later_keys: ClassVar[tuple[str, ...]] = ("dof", "origin")
+    numeric_keys: ClassVar[tuple[str, ...]] = ("bias", "fractile", "cov", "lower", "upper", *GEV_KEYS, "dof", "origin")
     """Those that a column of the situations may give."""
 
     @model_validator(mode="before")
@@ -91,11 +99,12 @@ class Statistic(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        check_gev_keys(self, ("bias", "fractile", "cov", "mean", "std"))
-        if self.distribution != GEV:
+        check_parameters(self, ("bias", "fractile", "cov", "mean", "std"))
+        if self.distribution not in PARAMETERS:
             self.check_keys()
-        elif not self.marginal.from_normal(np.array(6.0)) > 0:
-            raise InputError("this GEV lies below 0; it describes value / nominal value.")
+        elif self.distribution != HAZARD and not self.marginal.from_normal(np.array(6.0)) > 0:
+            name = "GEV" if self.xi is not None else "distribution"
+            raise InputError(f"this {name} lies below 0; it describes value / nominal value.")
         return self
 
     def check_keys(self) -> None:
@@ -105,6 +114,8 @@ class Statistic(Section):
             raise InputError("give one of `bias` (mean / nominal) and `fractile` (of the nominal value).")
         if self.fractile is not None and (self.lower, self.upper) != (None, None):
             raise InputError("`lower` and `upper` go with `bias`, not with `fractile`.")
+        if self.fractile is not None and self.origin is not None:
+            raise InputError("goes with `bias`, not with `fractile`.", "origin")
         if not self.marginal.mean > 0:
             raise InputError("the mean must be above 0.")
 
@@ -118,8 +129,8 @@ class Statistic(Section):
         return variable
 
     def built(self) -> Distribution:
-        if self.distribution == GEV:
-            return gev(self.location, self.scale, self.xi, self.lower, self.upper)  # type: ignore[arg-type]
+        if self.distribution in PARAMETERS:
+            return from_parameters(self)
         bias: Any = self.bias
         if bias is None:
             nominal = self.with_zeros(distribution(self.distribution, 1.0, self.cov)).from_normal(
@@ -128,7 +139,7 @@ class Statistic(Section):
             if np.any(nominal <= 0):
                 raise InputError("this fractile is not above 0 at this COV; give `bias` instead.", "fractile")
             bias = 1 / nominal
-        return distribution(self.distribution, bias, bias * self.cov, self.lower, self.upper)
+        return distribution(self.distribution, bias, bias * self.cov, self.lower, self.upper, self.origin)
 
     def displacing(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """The changes, and None for the keys that say the same thing another way."""
@@ -149,7 +160,7 @@ def product_moments(*factors: Statistic | Distribution | None) -> tuple[Any, Any
     for factor in filter(None, factors):
         marginal = factor.marginal if isinstance(factor, Statistic) else factor
         own_mean = marginal.mean
-        with np.errstate(invalid="ignore"):  # A GEV may have neither moment.
+        with np.errstate(invalid="ignore"):  # A heavy tail may have neither moment.
             mean, log_spread = mean * own_mean, log_spread + np.log1p((marginal.std / own_mean) ** 2)
     return mean, np.sqrt(np.expm1(log_spread))
 
@@ -175,7 +186,7 @@ class MemberVariable(Statistic):
 
     @property
     def is_relative(self) -> bool:
-        return self.bias is not None or self.fractile is not None or self.distribution == GEV
+        return self.bias is not None or self.fractile is not None or self.distribution in PARAMETERS
 
     def check_keys(self) -> None:
         if self.is_relative and (self.mean is not None or self.std is not None):
@@ -191,7 +202,7 @@ class MemberVariable(Statistic):
         if self.is_relative:
             return super().built()
         std = self.std if self.cov is None else self.cov * np.abs(self.mean)  # type: ignore[arg-type]
-        return distribution(self.distribution, self.mean, std, self.lower, self.upper)
+        return distribution(self.distribution, self.mean, std, self.lower, self.upper, self.origin)
 
     @property
     def multiplier(self) -> Any:
@@ -222,6 +233,7 @@ def _a_variable_load(companion: Statistic) -> Statistic:
     return companion
 
 
+Points = Annotated[tuple[Positive, ...], BeforeValidator(as_list), Field(min_length=2, max_length=1000)]
 ModelUncertainty = Annotated[Statistic, AfterValidator(_not_a_load)]
 
 
@@ -253,8 +265,10 @@ class Load(Statistic):
     period: Positive | None = None
     zero_share: Annotated[Number, Field(ge=0, lt=1)] | None = None
     trend: Formula | None = None
+    values: Points | None = None
+    rates: Points | None = None
 
-    later_keys = (*Statistic.later_keys, "trend")
+    later_keys = (*Statistic.later_keys, "values", "rates", "trend")
     numeric_keys = (*Statistic.numeric_keys, "period", "zero_share")
 
     @classmethod
@@ -278,6 +292,22 @@ class Load(Statistic):
                 "only a variable load with a `period` has a trend; a member's `time` serves others.", "trend"
             )
         return self
+
+    @model_validator(mode="after")
+    def _check_hazard(self) -> Self:
+        if self.values and self.rates:
+            if self.kind == "permanent" or not self.period:
+                raise InputError('a hazard curve needs a load of the kind "variable" with a `period`, such as 1.')
+            for key in ("lower", "upper", "zero_share"):
+                if getattr(self, key) is not None:
+                    raise InputError("does not go with a hazard curve, whose rates say it all; remove it.", key)
+            check_curve(self.values, self.rates)
+        return self
+
+    def built(self) -> Distribution:
+        if self.values and self.rates and self.period is not None:
+            return Hazard(self.values, self.rates, self.period)
+        return super().built()
 
     def check_keys(self) -> None:
         if self.fractile and self.zero_share and self.fractile <= self.zero_share:

@@ -10,13 +10,18 @@ from calibration import limits
 from calibration.errors import InputError, located
 from calibration.formula.expressions import Expression
 from calibration.probability.dependence import Joint
-from calibration.probability.distributions import distribution, gev
+from calibration.probability.distributions import by_parameters, distribution
 from calibration.probability.extremes import GEV
+from calibration.probability.hazard import HAZARD
 from calibration.probability.marginal import Distribution, Frozen
+from calibration.probability.student import LOG_T, STUDENT_T
 from calibration.spelling import quoted, unknown
-from calibration.study.sections.base import Cov, DistributionName, Document, Number, Positive, Section, Symbol, Xi
+from calibration.study.sections.base import Cov, DistributionName, Document, Dof, Number, Positive, Section, Symbol, Xi
 
 GEV_KEYS = ("location", "scale", "xi")
+_T_KEYS = ("location", "scale", "dof")
+PARAMETERS = {GEV: GEV_KEYS, STUDENT_T: _T_KEYS, LOG_T: _T_KEYS, HAZARD: ("values", "rates")}
+"""The keys of the distributions that a mean and a spread do not define."""
 
 
 class Variable(Section):
@@ -36,10 +41,14 @@ class Variable(Section):
     location: Number | None = None
     scale: Positive | None = None
     xi: Xi | None = None
+    dof: Dof | None = None
+    origin: Number | None = None
+
+    later_keys = ("dof", "origin")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        check_gev_keys(self, ("mean", "std", "cov"))
+        check_parameters(self, ("mean", "std", "cov"))
         if self.std is not None and self.cov is not None:
             raise InputError("give `std` or `cov`, not both.")
         if self.cov and not self.mean:
@@ -48,27 +57,41 @@ class Variable(Section):
         return self
 
 
-def check_gev_keys(section: Any, moments: tuple[str, ...]) -> None:
-    """A GEV has its three parameters in place of the `moments`, and no other distribution has them."""
-    is_gev = section.distribution == GEV
-    for key in GEV_KEYS:
-        if is_gev and getattr(section, key) is None:
-            raise InputError("this key is missing; a GEV has `location`, `scale` and `xi`.", key)
-        if not is_gev and getattr(section, key) is not None:
-            raise InputError(f'belongs to the distribution "{GEV}" alone.', key)
-    for key in moments if is_gev else ():
+def check_parameters(section: Any, moments: tuple[str, ...]) -> None:
+    """Some distributions have parameters of their own in place of the `moments`, and no other has those."""
+    name, own = section.distribution, PARAMETERS.get(section.distribution, ())
+    if name == HAZARD and not hasattr(section, "rates"):
+        raise InputError("a hazard curve describes a variable load of a study, and nothing else.", "distribution")
+    called = "a GEV" if name == GEV else f'the distribution "{name}"'
+    listed = " and ".join(", ".join(f"`{key}`" for key in own).rsplit(", ", 1))
+    for key in ("location", "scale", "xi", "dof", "values", "rates"):
+        is_given = getattr(section, key, None) is not None
+        if key in own and not is_given:
+            raise InputError(f"this key is missing; {called} has {listed}.", key)
+        if is_given and key not in own:
+            owners = " or ".join(f'"{other}"' for other, keys in PARAMETERS.items() if key in keys)
+            raise InputError(f"belongs to the distribution {owners} alone.", key)
+    if section.origin is not None and name != "lognormal":
+        raise InputError('belongs to the distribution "lognormal" alone.', "origin")
+    for key in moments if own else ():
         if getattr(section, key, None) is not None:
-            raise InputError("does not go with a GEV, which `location`, `scale` and `xi` define; remove it.", key)
+            raise InputError(f"does not go with {called}, which {listed} define; remove it.", key)
+
+
+def from_parameters(section: Any) -> Distribution:
+    """The GEV, t or log-t of a variable or a statistic."""
+    location, scale, shape = (getattr(section, key) for key in PARAMETERS[section.distribution])
+    return by_parameters(section.distribution, location, scale, shape, section.lower, section.upper)
 
 
 def marginal(variable: Any) -> Distribution:
     """The distribution of a Variable, or of a frozen scipy distribution."""
     if not isinstance(variable, Variable):
         return Frozen(variable)
-    if variable.distribution == GEV:
-        return gev(variable.location, variable.scale, variable.xi, variable.lower, variable.upper)  # type: ignore[arg-type]
+    if variable.distribution in PARAMETERS:
+        return from_parameters(variable)
     std = variable.std if variable.cov is None else variable.cov * abs(variable.mean or 0.0)
-    return distribution(variable.distribution, variable.mean, std, variable.lower, variable.upper)
+    return distribution(variable.distribution, variable.mean, std, variable.lower, variable.upper, variable.origin)
 
 
 def _variable(value: Any) -> Any:
