@@ -56,9 +56,10 @@ def _of_cell(table: Table, column: str, row: int, others: Array, is_marked: bool
         return None
     miss, statistic = min(misses)
     copies = np.count_nonzero(sample == value)
-    # The level of a grid proves nothing, and neither does a round number such as the 6 after 1, 2 and 3.
+    # The level of a grid proves nothing. In an unmarked row, nor does any number that stands above too,
+    # or a round one such as the 6 after 1, 2 and 3.
     is_round = value == float(f"{value:.0e}") and not is_marked and statistic != "count"
-    chance = 1.0 if copies > 1 or is_round else _chance(value, max(digit, 2 * miss), sample)
+    chance = 1.0 if copies > is_marked or is_round else _chance(value, max(digit, 2 * miss), sample)
     return Agreement(chance, statistic, bool(copies), bool(0 < 2 * digit < data_digit))
 
 

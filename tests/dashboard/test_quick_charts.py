@@ -27,7 +27,7 @@ def test_a_thinned_chart_keeps_the_lowest_and_the_highest_of_each_resistance():
     points = beta_of_situations(rule, {"current": beta})["datasets"]["layer1"]
     assert len(points) < len(rule) / 2
     for name, drawn in points.groupby("label")["x"]:
-        own = beta[rule.names == name]
+        own = beta[[rule.study.text_of(kind) == name for kind in rule.names]]
         assert (drawn.min(), drawn.max()) == (own.min(), own.max())
 
 
