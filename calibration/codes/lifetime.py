@@ -1,6 +1,7 @@
 """β year by year, and the years that are left until a target is passed."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -104,12 +105,10 @@ def _by_years(study: Study) -> Study:
 
 def _solved(rule: Rule, size: Array, progress: Progress) -> Lifetimes:
     method, count = method_of("integration", len(rule)), len(rule)
-    found = Lifetimes(*np.full((2, 2 * rule.study.years, count), np.nan), np.ones(count), np.zeros(count, bool))
-    for rows, part in rule.members.by_history(
-        size, lambda branch: lifetimes(branch, Asked.EACH_YEAR, method.effort, method.thoroughness), progress
-    ):
-        for whole, values in zip(found, part, strict=True):
-            whole[..., rows] = values
+    found = Lifetimes.unknown(2 * rule.study.years, count)
+    solve = partial(lifetimes, asked=Asked.EACH_YEAR, effort=method.effort, thoroughness=method.thoroughness)
+    for rows, part in rule.members.by_history(size, solve, progress):
+        found.put(rows, part)
     return found
 
 

@@ -50,6 +50,15 @@ class Lifetimes(NamedTuple):
     """The probability of the survival that is assumed."""
     undefined: Array
 
+    @classmethod
+    def unknown(cls, outputs: int, cases: int) -> Lifetimes:
+        missing = np.full((outputs, cases), np.nan)
+        return cls(missing, missing.copy(), np.ones(cases), np.zeros(cases, bool))
+
+    def put(self, cases: Array, part: Lifetimes) -> None:
+        for whole, values in zip(self, part, strict=True):
+            whole[..., cases] = values
+
 
 class _Sums(NamedTuple):
     """Over the points, as (..., scrambles, cases). A step is a year of the period, or the whole period."""
@@ -72,8 +81,7 @@ def over_the_years(history: History, centres: Points, asked: Asked, effort: Effo
         if len(again):
             own = centres.take(np.flatnonzero(np.isin(centres.cases, again)))
             own = Points(np.searchsorted(again, own.cases), own.points)
-            for whole, part in zip(found, _in_rounds(history.take(again), own, asked, effort), strict=True):
-                whole[..., again] = part
+            found.put(again, _in_rounds(history.take(again), own, asked, effort))
     return found
 
 
@@ -89,7 +97,7 @@ def _inner(history: History, centres: Points) -> str | None:
 
 def _in_rounds(history: History, centres: Points, asked: Asked, effort: Effort) -> Lifetimes:
     cases, outputs = history.state.cases, 2 * history.years if asked is Asked.EACH_YEAR else 1
-    found = Lifetimes(*np.full((2, outputs, cases), np.nan), np.ones(cases), np.zeros(cases, bool))
+    found = Lifetimes.unknown(outputs, cases)
     active, count = np.argsort(history.past, kind="stable"), _PILOT
     mixture = Mixture.around(centres.cases, centres.points.u[history.sampled_axes], cases).take(active)
     emphasis = np.ones((1 if asked is Asked.PERIOD else history.years, cases))
@@ -97,8 +105,7 @@ def _in_rounds(history: History, centres: Points, asked: Asked, effort: Effort) 
         part = history.take(active)
         sums, moments = _round(part, mixture, count, emphasis)
         result = _result(sums, asked)
-        for whole, values in zip(found, result, strict=True):
-            whole[..., active] = values
+        found.put(active, result)
         is_going = np.flatnonzero(_needs_more(result, asked, effort, count, part.work))
         if asked is Asked.EACH_YEAR:  # A year that seldom fails needs its share of the points too.
             failing = sums.failing.sum(axis=1) / sums.of_fitted.sum(axis=0)
@@ -124,7 +131,7 @@ def _round(history: History, mixture: Mixture, count: int, emphasis: Array) -> t
     cases, steps, axes = history.state.cases, len(emphasis), len(mixture.mean)
     shares = sobol(1 + axes, 2 * count)[..., count:]
     sums = _Sums(*np.zeros((4, SCRAMBLES, cases)), *(np.zeros((n, SCRAMBLES, cases)) for n in (steps, steps + 1)))
-    moments = Moments(*np.zeros((2, cases)), np.zeros((axes, cases)), np.zeros((axes, axes, cases)))
+    moments = Moments(np.zeros(cases), np.zeros(cases), np.zeros((axes, cases)), np.zeros((axes, axes, cases)))
     per_point = (int(history.past.max()) + history.years) * history.nodes + axes
     points = min(max(_AT_ONCE // per_point, _LEAST_POINTS), max(_MOST_AT_ONCE // per_point, SCRAMBLES))
     for index, block in enumerate(slices(count, points // SCRAMBLES)):
