@@ -30,7 +30,7 @@ class PlainResistance(Kind):
 
     @property
     def has_price(self) -> bool:
-        return bool(np.isfinite(self.values.load_moments[0]).all())
+        return bool(np.isfinite(self._central_per_nominal).all())
 
     @cached_property
     def rows_of(self) -> dict[str, Array]:
@@ -69,18 +69,21 @@ class PlainResistance(Kind):
 
     @cached_property
     def _central_per_nominal(self) -> Array:
-        """n₀/R_n, n₀ being the mean resistance over the mean effect of the adverse loads."""
+        """n₀/R_n, n₀ being the mean resistance over the mean effect of the adverse loads; NaN if one has no mean."""
         bias = np.empty(len(self.values))
         for rows, study in self.values.groups([self.values.kind]):
             resistance = study.resistances[study.kinds[self.values.kind[rows[0]]]]
             bias[rows] = product_moments(resistance, resistance.model)[0] / product_moments(study.load_effect)[0]
         mean_load = self.values.load_moments[0]
-        if np.isinf(mean_load).any():
-            raise InputError("a load with ξ ≥ 1 has no mean, so a plain resistance has no n₀ to price it by.", "loads")
-        return bias / np.where(mean_load > 0, mean_load, self.values.total)
+        has_means = np.isfinite(mean_load) & np.isfinite(bias) & (bias > 0)
+        return np.where(has_means, bias, np.nan) / np.where(mean_load > 0, mean_load, self.values.total)
 
     def price(self, size: Any, arithmetic: Arithmetic = ON_ARRAYS) -> Any:
         """The central safety factor n₀."""
+        if not self.has_price:
+            raise InputError(
+                "a statistic such as a log-t or a GEV with ξ ≥ 1 has no mean, so there is no n₀ to price by."
+            )
         return size * arithmetic.lift(self._central_per_nominal)
 
     def size_at(self, value_of: Callable[[str], Any]) -> Design:
