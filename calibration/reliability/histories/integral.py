@@ -27,7 +27,7 @@ ALL_BUT_IMPOSSIBLE = 1e-6
 HIGHEST = 11.0
 """Beyond this β the ends of the roots and the grids would show."""
 _WORTH_SETTLING = 8.0  # A single year with a higher β is not worth more points.
-_PILOT = 16  # Points of each scramble.
+_COUNTS = (16, 32, 128, 256, *(4**power for power in range(5, 9)))  # Of each scramble, round by round.
 _MUCH_WORK, _AFTER_MUCH_WORK = 1e6, 0.003  # Of a round of one case, some 20 ms; and the error that then will do.
 _MOST_WORK = 1.5e8  # The next round would take ten seconds.
 _AT_ONCE, _LEAST_POINTS = 150_000, 1_000  # Values in one array, to stay in the cache; and points, for a long life.
@@ -98,10 +98,10 @@ def _inner(history: History, centres: Points) -> str | None:
 def _in_rounds(history: History, centres: Points, asked: Asked, effort: Effort) -> Lifetimes:
     cases, outputs = history.state.cases, 2 * history.years if asked is Asked.EACH_YEAR else 1
     found = Lifetimes.unknown(outputs, cases)
-    active, count = np.argsort(history.past, kind="stable"), _PILOT
+    active = np.argsort(history.past, kind="stable")
     mixture = Mixture.around(centres.cases, centres.points.u[history.sampled_axes], cases).take(active)
     emphasis = np.ones((1 if asked is Asked.PERIOD else history.years, cases))
-    while len(active):
+    for count in _COUNTS:
         part = history.take(active)
         sums, moments = _round(part, mixture, count, emphasis)
         result = _result(sums, asked)
@@ -111,7 +111,8 @@ def _in_rounds(history: History, centres: Points, asked: Asked, effort: Effort) 
             failing = sums.failing.sum(axis=1) / sums.of_fitted.sum(axis=0)
             emphasis = 1 / np.maximum(failing, special.ndtr(-_WORTH_SETTLING))
         active, mixture, emphasis = active[is_going], mixture.refitted(moments).take(is_going), emphasis[:, is_going]
-        count *= 2 if count < 4 * _PILOT else 4
+        if not len(active):
+            break
     return found
 
 
@@ -123,7 +124,7 @@ def _needs_more(result: Lifetimes, asked: Asked, effort: Effort, count: int, wor
     matters = result.beta < (_WORTH_SETTLING if asked is Asked.EACH_YEAR else np.inf)
     is_rough = (matters & ~(result.error <= wanted)).any(axis=0) & (result.survival > ALL_BUT_IMPOSSIBLE / 2)
     is_unseen = ~np.isfinite(result.beta).any(axis=0) & (points < effort.patience)
-    return ~is_last & (((is_rough | is_unseen) & ~result.undefined) | (count == _PILOT))
+    return ~is_last & (((is_rough | is_unseen) & ~result.undefined) | (count == _COUNTS[0]))
 
 
 def _round(history: History, mixture: Mixture, count: int, emphasis: Array) -> tuple[_Sums, Moments]:

@@ -13,7 +13,7 @@ from scipy import special
 
 from calibration.arrays import Array
 
-_FITTED, _AT_CENTRES = 0.75, 0.125  # Shares of the samples. Eighths keep the balance of Sobol' points.
+_FITTED, _AT_CENTRES = 0.875, 0.0625  # Shares of the samples. Sixteenths keep the balance of Sobol' points.
 _AT_MEDIANS = 1 - _FITTED - _AT_CENTRES
 _WIDER = 1.1  # Than the fitted variance: too narrow a density errs far more than too wide a one.
 _MOST_CENTRES = 16
@@ -88,8 +88,9 @@ class Mixture:
         choice, normal = shares[0], special.ndtri(shares[1:])
         factor = np.linalg.cholesky(self.covariance.transpose(2, 0, 1))
         is_fitted, is_at_centre = choice < _FITTED, choice >= 1 - _AT_CENTRES
-        u = np.repeat(normal[..., None], len(self.counts), axis=-1)
-        u[:, is_fitted] = (factor @ normal[:, is_fitted]).transpose(1, 2, 0) + self.mean[:, None]
+        u = (_turning_to(self.mean.T) @ normal).transpose(1, 2, 0).copy()
+        turned = factor @ _turning_to((self.mean.T[:, None] @ factor)[:, 0])
+        u[:, is_fitted] = (turned @ normal[:, is_fitted]).transpose(1, 2, 0) + self.mean[:, None]
         which = ((1 - choice[is_at_centre, None]) / _AT_CENTRES * self.counts).astype(int)
         u[:, is_at_centre] += self.centres[:, np.minimum(which, self.counts - 1), np.arange(len(self.counts))]
 
@@ -103,3 +104,14 @@ class Mixture:
             at_centres += np.exp(exponent) * ((index < self.counts) / self.counts)
         weight = 1 / (_FITTED * fitted + _AT_CENTRES * at_centres + _AT_MEDIANS)
         return Draw(u, weight, fitted * weight)
+
+
+def _turning_to(directions: Array) -> Array:
+    """For each of (cases, axes), the reflection that lays the first axis along it.
+
+    Failure depends mostly on that one direction, and Sobol' points are far more even along an axis than across.
+    """
+    first = np.eye(1, directions.shape[1])
+    normal = directions / np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-300) + first
+    scale = 2 / np.maximum((normal**2).sum(axis=1), 1e-300)
+    return np.eye(directions.shape[1]) - scale[:, None, None] * normal[:, :, None] * normal[:, None]
