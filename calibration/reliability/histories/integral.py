@@ -31,6 +31,7 @@ _COUNTS = (16, 32, 128, 256, *(4**power for power in range(5, 9)))  # Of each sc
 _MUCH_WORK, _AFTER_MUCH_WORK = 1e6, 0.003  # Of a round of one case, some 20 ms; and the error that then will do.
 _MOST_WORK = 1.5e8  # The next round would take ten seconds.
 _AT_ONCE, _LEAST_POINTS = 150_000, 1_000  # Values in one array, to stay in the cache; and points, for a long life.
+_OTHER_TERMS = 3  # Of `_emphasis`, before those of the steps.
 _MOST_AT_ONCE = 2_000_000
 
 
@@ -100,20 +101,33 @@ def _in_rounds(history: History, centres: Points, asked: Asked, effort: Effort) 
     found = Lifetimes.unknown(outputs, cases)
     active = np.argsort(history.past, kind="stable")
     mixture = Mixture.around(centres.cases, centres.points.u[history.sampled_axes], cases).take(active)
-    emphasis = np.ones((1 if asked is Asked.PERIOD else history.years, cases))
+    emphasis = np.zeros((_OTHER_TERMS + (1 if asked is Asked.PERIOD else history.years), cases))
+    emphasis[_OTHER_TERMS:] = 1.0
     for count in _COUNTS:
         part = history.take(active)
         sums, moments = _round(part, mixture, count, emphasis)
         result = _result(sums, asked)
         found.put(active, result)
         is_going = np.flatnonzero(_needs_more(result, asked, effort, count, part.work))
-        if asked is Asked.EACH_YEAR:  # A year that seldom fails needs its share of the points too.
-            failing = sums.failing.sum(axis=1) / sums.of_fitted.sum(axis=0)
-            emphasis = 1 / np.maximum(failing, special.ndtr(-_WORTH_SETTLING))
-        active, mixture, emphasis = active[is_going], mixture.refitted(moments).take(is_going), emphasis[:, is_going]
+        active, emphasis = active[is_going], _emphasis(sums, asked)[:, is_going]
+        mixture = mixture.refitted(moments).take(is_going)
         if not len(active):
             break
     return found
+
+
+def _emphasis(sums: _Sums, asked: Asked) -> Array:
+    """How much the error of β depends on each sum, by which the next density shares out its points.
+
+    The rows are for failure in the past, for survival at the start and at the end, and for failure in each step.
+    """
+    failing = sums.failing.sum(axis=1) / sums.of_fitted.sum(axis=0)
+    start, end = np.maximum(sums.standing[[0, -1]].sum(axis=1) / sums.weight.sum(axis=0), ALL_BUT_IMPOSSIBLE)
+    scale = failing * len(failing) if asked is Asked.EACH_YEAR else failing.sum(axis=0) + 0 * failing
+    least = special.ndtr(-(_WORTH_SETTLING if asked is Asked.EACH_YEAR else HIGHEST))
+    return np.vstack(
+        [(start > 0.5) / start, (start <= 0.5) / start, (end < start / 2) / end, 1 / np.maximum(scale, least)]
+    )
 
 
 def _needs_more(result: Lifetimes, asked: Asked, effort: Effort, count: int, work: Array) -> Array:
@@ -129,7 +143,7 @@ def _needs_more(result: Lifetimes, asked: Asked, effort: Effort, count: int, wor
 
 def _round(history: History, mixture: Mixture, count: int, emphasis: Array) -> tuple[_Sums, Moments]:
     """With the next `count` points of each scramble. The cases are in the order of their past."""
-    cases, steps, axes = history.state.cases, len(emphasis), len(mixture.mean)
+    cases, steps, axes = history.state.cases, len(emphasis) - _OTHER_TERMS, len(mixture.mean)
     shares = sobol(1 + axes, 2 * count)[..., count:]
     sums = _Sums(*np.zeros((4, SCRAMBLES, cases)), *(np.zeros((n, SCRAMBLES, cases)) for n in (steps, steps + 1)))
     moments = Moments(np.zeros(cases), np.zeros(cases), np.zeros((axes, cases)), np.zeros((axes, axes, cases)))
@@ -148,7 +162,7 @@ def _round(history: History, mixture: Mixture, count: int, emphasis: Array) -> t
 def _at_points(
     history: History, mixture: Mixture, shares: Array, emphasis: Array, random: np.random.Generator
 ) -> tuple[_Sums, Moments]:
-    draw, (steps, cases) = mixture.draw(shares), emphasis.shape
+    draw, steps, cases = mixture.draw(shares), len(emphasis) - _OTHER_TERMS, history.state.cases
     draws, case = np.divmod(np.arange(draw.weight.size), cases)
     each = history.take(case)
     years = each.lived(draw.u.reshape(len(draw.u), len(case)), draws, random)
@@ -157,9 +171,11 @@ def _at_points(
     standing = np.exp(logs) * draw.weight
     failing = np.where(standing[:-1] > 0, standing[:-1] * -np.expm1(logs[1:] - logs[:-1]), 0.0)
     doubt = np.broadcast_to(years.doubt, len(case)).reshape(-1, cases) * draw.weight
-    parts = (draw.of_fitted, draw.weight, doubt, -np.expm1(logs[0]) * draw.weight, failing, standing)
+    before = -np.expm1(logs[0]) * draw.weight
+    parts = (draw.of_fitted, draw.weight, doubt, before, failing, standing)
     sums = _Sums(*(part.reshape(*part.shape[:-2], SCRAMBLES, -1, cases).sum(axis=-2) for part in parts))
-    return sums, Moments.of(draw.u, (failing * emphasis[:, None]).sum(axis=0))
+    terms = np.concatenate([[before, standing[0], standing[-1]], failing])
+    return sums, Moments.of(draw.u, (terms * emphasis[:, None]).sum(axis=0))
 
 
 def _result(sums: _Sums, asked: Asked) -> Lifetimes:
