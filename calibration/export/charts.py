@@ -137,6 +137,13 @@ def marker(x: Any, y: Any, labels: Any, colour: str = COLOURS[5]) -> list[Chart]
     ]
 
 
+def end_labels(x: Any, y: Any, labels: Any) -> Chart:
+    """Text to the right of where lines end."""
+    text = {"type": "text", "align": "left", "dx": 5, "color": GREY, "fontWeight": "bold"}
+    encoding = _at(x="x", y="y") | {"text": {"field": "label"}}
+    return {"data": _data(x=list(x), y=list(y), label=list(labels)), "mark": text, "encoding": encoding}
+
+
 def levels(values: Mapping[str, float]) -> list[Chart]:
     """Labelled lines across the chart."""
     data = _data(label=list(values), at=list(values.values()))
