@@ -55,7 +55,7 @@ def cite(study: Study, places: Places) -> None:
 
 
 def with_entry(sheet: pd.DataFrame, section: str, name: str, part: str, entry: Entry) -> pd.DataFrame:
-    """The table with the entry in the row of this name and part. Of the old row, only a nominal value stays."""
+    """The table with the entry in the row of this name and part. Of the old row, a nominal value and a trend stay."""
     taken = {"from": entry.name, **entry.statistics}
     if section == LOAD_EFFECT:
         return frame([taken], columns_of(Statistic))
@@ -66,14 +66,14 @@ def with_entry(sheet: pd.DataFrame, section: str, name: str, part: str, entry: E
     at = next(same, len(rows))
     old = rows[at] if at < len(rows) else {}
     nominal = old.get("nominal", None if entry.group == "model" else old.get("mean"))
-    rows[at : at + 1] = [{"name": name, "part": part, "nominal": nominal, **taken}]
+    rows[at : at + 1] = [{"name": name, "part": part, "nominal": nominal, "trend": old.get("trend"), **taken}]
     return frame(rows, {str(key): cells.dtype if holds_numbers(cells) else str for key, cells in sheet.items()})
 
 
 def study_with_entry(study: Study, section: str, name: str, entry: Entry, model: Entry | None = None) -> Study:
-    """Its companion stays, and so does its model uncertainty unless another is given."""
+    """Its companion and its trend stay, and so does its model uncertainty unless another is given."""
     items: Mapping[str, Statistic] = getattr(study, section)
-    present = {part: getattr(items[name], part) for part in parts_of(SECTIONS[section])}
+    present = {part: getattr(items[name], part) for part in (*parts_of(SECTIONS[section]), "trend")}
     parts = {part: statistic for part, statistic in present.items() if statistic}
     if model:
         parts["model"] = statistic_of(model)

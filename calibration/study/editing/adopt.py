@@ -21,7 +21,7 @@ from calibration.study.sections.statistics import Load, MemberVariable
 from calibration.study.study import Study
 from calibration.tables.decode import decode, encode_like
 
-_KEPT = ("kind", "nominal", "model", "companion")
+_KEPT = ("kind", "nominal", "model", "companion", "trend")
 """Every other key describes the numbers that are replaced, and goes with them."""
 
 
