@@ -7,11 +7,12 @@ from calibration.errors import InputError
 from calibration.probability.distributions import DISTRIBUTIONS
 from calibration.spelling import unknown
 from calibration.study.contents import StudyContents
-from calibration.study.sections.code import FERRY_BORGES, METHODS, OBJECTIVES, TURKSTRA, Fit
+from calibration.study.sections.code import FERRY_BORGES, METHODS, OBJECTIVES, PERIOD, TURKSTRA, WORST_YEAR, Fit
 from calibration.study.sections.statistics import Statistic
 from calibration.study.sections.sweep import COSTS, TRANSFORMS, Sweep
 
 Path = tuple[str, ...]
+SURVIVED_YEARS = ("code", "survived_years")
 
 
 class Input(NamedTuple):
@@ -31,6 +32,12 @@ class Input(NamedTuple):
 def all_inputs(study: StudyContents) -> dict[str, Input]:
     """Those that the study gives, and those that it could give in the sections that it has."""
     return {one.key: one for one in _inputs(study)}
+
+
+def is_whole_years(study: StudyContents, path: Path) -> bool:
+    """Whether the input counts years that are told one by one, and so cannot be changed by a share."""
+    is_period = path == ("reference_period",) or (path[0] == "loads" and path[2:] == ("period",))
+    return path == SURVIVED_YEARS or (is_period and study.has_history)
 
 
 def inputs_named(study: StudyContents, keys: Iterable[str]) -> dict[str, Input]:
@@ -62,6 +69,9 @@ def _inputs(study: StudyContents) -> Iterator[Input]:
         for name, text in code.resistance_factors.items():
             yield Input(("code", "resistance_factors", name), text, takes_formulas=True)
         yield _choice(("code", "load_combination"), code.load_combination, (TURKSTRA, FERRY_BORGES))
+        if not isinstance(code.survived_years, str):
+            yield Input(SURVIVED_YEARS, code.survived_years)
+        yield _choice(("code", "beta_of"), code.beta_of, (PERIOD, WORST_YEAR))
     if study.fit:
         yield from _of_fit(study.fit, study.kinds)
     yield Input(("reference_period",), study.reference_period)

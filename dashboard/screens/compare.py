@@ -26,6 +26,7 @@ from calibration.notices.service import INPUTS_NOT_RANKED
 from calibration.report.words import input_labels
 from calibration.service import jobs
 from calibration.status import OK
+from calibration.study.inputs import SURVIVED_YEARS, Path, is_whole_years
 from calibration.study.study import Study
 from calibration.warned import warnings_of
 
@@ -92,7 +93,7 @@ def _scenarios() -> None:
     notices(filter(is_stop, placed))
     table(compared[[*compared.columns.drop("status"), "status"]])
     explain(
-        "β target is what the fit aims at, in the reference period. "
+        "β target is what the fit aims at, in the reference period unless a scenario's β is annual. "
         "β optimal is the cost optimum for the g/k, the load ratio and the transform shown. "
         "β mean and β min are under each scenario's "
         "current factors, by its own method; beside FORM or SORM stand the exact ones, by integration. "
@@ -131,6 +132,15 @@ def _compared(scenarios: Mapping[str, Study]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def _usual_range(study: Study, path: Path, value: float) -> tuple[float, float]:
+    """About ±30 %. Where the years must be whole, each of the five values is."""
+    if not is_whole_years(study, path):
+        return float(f"{0.7 * value:.4g}"), float(f"{1.3 * value:.4g}")
+    step = max(round(0.15 * value), 1)
+    low = float(max(round(value) - 2 * step, 0 if path == SURVIVED_YEARS else 1))
+    return low, low + 4 * step
+
+
 def _sensitivity() -> None:
     study = state.study()
     require_checks(study)
@@ -149,9 +159,9 @@ def _sensitivity() -> None:
     first, second, third = st.columns(3)
     usual = next((name for name in ranks["input"] if name.endswith(".cov") and name in known), next(iter(known)))
     key = first.selectbox("Input", format_func=labels.__getitem__, **state.kept("vary", usual, known))
-    value = known[key][1]
-    start = number_field(second, "From", **state.kept(f"from_{key}", float(f"{0.7 * value:.4g}")))
-    stop = number_field(third, "To", **state.kept(f"to_{key}", float(f"{1.3 * value:.4g}")))
+    low, high = _usual_range(study, *known[key])
+    start = number_field(second, "From", **state.kept(f"from_{key}", low))
+    stop = number_field(third, "To", **state.kept(f"to_{key}", high))
     varied = run(jobs.sensitivity, study, vary=key, start=min(start, stop), stop=max(start, stop))
     result = varied.done.result
     columns = st.columns(2)

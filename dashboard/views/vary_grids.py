@@ -11,7 +11,7 @@ from calibration.dashboard.widgets.display import explain, say
 from calibration.errors import InputError, located
 from calibration.report.words import input_labels
 from calibration.spelling import quoted
-from calibration.study.inputs import Input, all_inputs, inputs_named
+from calibration.study.inputs import SURVIVED_YEARS, Input, all_inputs, inputs_named
 from calibration.study.sections.sweep import Range
 from calibration.study.sections.vary import VaryGrid, value_text
 from calibration.study.study import Study
@@ -94,6 +94,8 @@ def _first_grid(one: Input) -> Any:
         return one.words[:3]
     if one.path[:2] == ("fit", "target_beta"):
         return _USUAL_VALUES["target_beta"]
+    if one.path == SURVIVED_YEARS:
+        return sorted({0, 25, 50, one.value or 0})
     is_users_name = one.path[0] in ("code", "members")
     has_own_cov = one.path[-1] == "cov" and bool(one.value)
     if one.path[-1] in _USUAL_VALUES and not (is_users_name or has_own_cov):
