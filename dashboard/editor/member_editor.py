@@ -121,10 +121,12 @@ def _card(edits: Editing, member: MemberSheet) -> Places:
         formulas("Definitions, one a line, as `area = b*h`", "definitions")
         formulas("Design checks, one a line: the least size that makes each 0 or more is chosen", "design")
         formulas("Failure modes, one a line: the member fails when any is 0 or less", "limit_state")
-        price, source = st.columns(2)
+        formulas("Survived, one a line: each is known to have been above 0, as under a proof load", "survived")
+        price, time, source = st.columns([3, 2, 2], vertical_alignment="bottom")
+        time.text_input("Name of the age", help="Such as `t`, in years, for the failure modes.", **field("time"))
         price.text_input("Price at a size, for a fit or a size of least cost", **field("price"))
         source.text_input("Source", **field("source"))
-        places["price",] = st.container()
+        places["price",] = places["time",] = st.container()
     with right:
         for line in _names(sheets, member):
             explain(*line)
@@ -142,6 +144,8 @@ def _names(sheets: Sheets, member: MemberSheet) -> Iterator[tuple[str, ...]]:
     yield "*{Loads:} @; and *{@}, their sum with any model uncertainty of the load effect.", _listed(loads), EFFECT
     yield "*{Columns of the situations:} @.", _listed(labels)
     yield "*{In design checks only:} the largest combination, *{@}, and @.", DESIGN_EFFECT, _factors(sheets)
+    if member.time.strip():
+        yield "*{In failure modes only:} the age in years, @.", member.time
     yield "*{Functions:} @; and pi.", _listed(list(FUNCTION_NAMES))
 
 

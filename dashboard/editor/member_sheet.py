@@ -16,7 +16,7 @@ from calibration.study.files.documents import plain
 from calibration.study.sections.members import DESIGN_EFFECT, EFFECT, Member
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
-FORMULA_KEYS = ("definitions", "design", "limit_state", "price")
+FORMULA_KEYS = ("definitions", "design", "limit_state", "survived", "price")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +32,8 @@ class MemberSheet:
     definitions: str
     design: str
     limit_state: str
+    time: str = ""
+    survived: str = ""
     price: str = ""
     source: str = ""
     other_keys: Mapping[str, Any] = field(default_factory=dict)
@@ -39,7 +41,7 @@ class MemberSheet:
 
 
 def member_sheet(number: int, name: str, member: Member) -> MemberSheet:
-    shown = ("size", "size_range", "definitions", "design", "limit_state", "price", "source")
+    shown = ("size", "size_range", "definitions", "design", "limit_state", "time", "survived", "price", "source")
     return MemberSheet(
         number=number,
         name=name,
@@ -49,6 +51,8 @@ def member_sheet(number: int, name: str, member: Member) -> MemberSheet:
         definitions="\n".join(f"{key} = {_definition_text(value)}" for key, value in member.definitions.items()),
         design="\n".join(map(_one_line, member.design)),
         limit_state="\n".join(map(_one_line, member.limit_state)),
+        time=member.time or "",
+        survived="\n".join(map(_one_line, member.survived)),
         price=_one_line(member.price or ""),
         source=member.source,
         other_keys={key: value for key, value in plain(member).items() if key not in shown},
@@ -75,7 +79,7 @@ def with_size_named(sheet: MemberSheet, new: str, taken: Collection[str]) -> Mem
     old, new = sheet.size.strip(), new.strip()
     texts = {key: getattr(sheet, key) for key in FORMULA_KEYS}
     in_use = {name for text in texts.values() for line in _lines(text) for name in names_in_text(line)}
-    others = {*taken, *(line.partition("=")[0].strip() for line in _lines(sheet.definitions))}
+    others = {*taken, *sheet.time.split(), *(line.partition("=")[0].strip() for line in _lines(sheet.definitions))}
     if not NAME.fullmatch(new) or new in in_use or {old, new} & others:
         return replace(sheet, size=new)
     followed: dict[str, Any] = {key: with_symbol_renamed(text, old, new) for key, text in texts.items()}
@@ -105,6 +109,8 @@ def _keys(sheet: MemberSheet) -> dict[str, Any]:
     optional = {
         "definitions": definitions,
         "design": _lines(sheet.design),
+        "time": sheet.time.strip(),
+        "survived": _lines(sheet.survived),
         "price": sheet.price.strip(),
         "source": sheet.source,
     }

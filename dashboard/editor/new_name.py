@@ -7,6 +7,7 @@ from itertools import pairwise
 from calibration.errors import InputError
 from calibration.formula.parser import NAME, tokens
 from calibration.spelling import quoted
+from calibration.study.contents import AGE_IN_TRENDS
 from calibration.study.sections.members import DESIGN_EFFECT, EFFECT
 from calibration.study.sections.statistics import Load, MemberVariable
 
@@ -43,6 +44,10 @@ class Renaming:
 
     def formula(self, text: str) -> str:
         return with_symbol_renamed(text, self.old, self.new) if self.section in _IN_FORMULAS else text
+
+    def trend(self, text: str) -> str:
+        """Its age is no variable, though one may have that name."""
+        return text if self.old == AGE_IN_TRENDS else self.formula(text)
 
     def column(self, header: str) -> str:
         """A column of the situations, such as fy, fy.cov or S.model.bias."""

@@ -57,8 +57,10 @@ def _names(sheets: Sheets) -> dict[str, list[str]]:
 
 
 def _members_symbols(sheets: Sheets) -> list[str]:
-    lines = [line for member in sheets["members"] for line in (member.size, *member.definitions.splitlines())]
-    return [line.partition("=")[0].strip() for line in lines]
+    lines = [
+        line for member in sheets["members"] for line in (member.size, member.time, *member.definitions.splitlines())
+    ]
+    return [line.partition("=")[0].strip() for line in lines if line]
 
 
 def _is_anothers(edits: Editing, change: Renaming) -> bool:
@@ -100,16 +102,21 @@ def _renamed(sheets: Sheets, change: Renaming) -> Sheets:
         texts = {name: table[name].str.strip().map(rule, na_action="ignore") for name, rule in rules.items()}
         return table.assign(**texts).astype(dict.fromkeys(rules, "string"))
 
+    def statistics(key: str) -> pd.DataFrame:
+        trend = {"trend": change.trend} if "trend" in sheets[key] else {}
+        return cells(key, name=lambda name: change.name(name, [key]), **trend)
+
     situations = cells("situations", **{KIND: change.kind}).rename(columns=change.column)
     if not situations.columns.is_unique:
         raise InputError(f"the situations have a column of {change.new} already; remove it first.")
     return {
-        **{key: cells(key, name=lambda name, key=key: change.name(name, [key])) for key in SECTIONS},
+        **{key: statistics(key) for key in SECTIONS},
         "factors": cells("factors", factor=lambda name: change.name(name, ["factors"])),
         "correlations": cells("correlations", first=change.correlated, second=change.correlated),
         "combinations": cells("combinations", combination=change.formula),
         "resistance_factors": cells("resistance_factors", resistance=change.factored, factor=change.formula),
         "situations": situations,
+        "survived_years": change.formula(sheets["survived_years"]),
         "swept": re.sub(r"[^\s,;]+", lambda word: change.name(word[0], ["loads"]), sheets["swept"]),
         "members": tuple(
             replace(

@@ -22,13 +22,13 @@ from calibration.dashboard.editor.situation_sheet import (
 )
 from calibration.dashboard.editor.statistic_sheets import SECTIONS, names_of
 from calibration.dashboard.editor.sweep_sheet import sweep_fields, sweep_of
-from calibration.dashboard.widgets.cells import NO, YES, require_read, yes_or_no
-from calibration.dashboard.widgets.rows import by_name, filled_rows, frame
+from calibration.dashboard.widgets.cells import NO, YES, Unread, read_number, require_read, yes_or_no
+from calibration.dashboard.widgets.rows import by_name, filled_rows, frame, number_text
 
 from calibration.errors import InputError, located
 from calibration.study.files.documents import plain
 from calibration.study.inputs import inputs_named
-from calibration.study.sections.code import TURKSTRA
+from calibration.study.sections.code import PERIOD, TURKSTRA
 from calibration.study.sections.members import LOAD_EFFECT
 from calibration.study.sections.names import Shown
 from calibration.study.sections.statistics import ModelUncertainty, Statistic
@@ -43,7 +43,15 @@ _TABLES = {
 }
 """Those with numbers, and where a study has each."""
 _SHOWN = {*_GENERAL, *SECTIONS, LOAD_EFFECT, "correlations", "members", "vary"}
-_SHOWN_OF_CODE = {"combinations", "resistance_factors", "factors", "situations", "load_combination"}
+_SHOWN_OF_CODE = {
+    "combinations",
+    "resistance_factors",
+    "factors",
+    "situations",
+    "load_combination",
+    "survived_years",
+    "beta_of",
+}
 
 
 def sheets_of(study: Study) -> Sheets:
@@ -90,7 +98,10 @@ def _code_sheets(study: Study) -> Sheets:
         | dict(zip(("lower", "upper"), fit.bounds.get(name, ()) if fit else (), strict=False))
         for name, value in study.factors.items()
     ]
+    past = code.survived_years if code else None
     return {
+        "survived_years": number_text(past) if isinstance(past, float) else past or "",
+        "beta_of": code.beta_of if code else PERIOD,
         "load_combination": code.load_combination if code else TURKSTRA,
         "combinations": frame(combinations, {"combination": str}),
         "resistance_factors": frame(phis, {"resistance": str, "factor": str}),
@@ -188,8 +199,13 @@ def _code(sheets: Sheets, factors: Mapping[str, Any]) -> dict[str, Any] | None:
         "factors": {name: row.get("current", "") for name, row in factors.items()},
         "situations": situations,
         "load_combination": None if sheets["load_combination"] == TURKSTRA else sheets["load_combination"],
+        "beta_of": None if sheets["beta_of"] == PERIOD else sheets["beta_of"],
     }
-    given = {key: value for key, value in shown.items() if value is not None and len(value)}
+    given: dict[str, Any] = {key: value for key, value in shown.items() if value is not None and len(value)}
+    past = sheets["survived_years"].strip()
+    if past:
+        number = read_number(past)
+        given["survived_years"] = past if isinstance(number, Unread) else number
     return given | sheets["not_shown"].get("code", {}) if given else None
 
 

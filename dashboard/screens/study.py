@@ -27,7 +27,7 @@ from calibration.study.blank import blank_study
 from calibration.study.editing.by_hand import BY_HAND
 from calibration.study.files.studies import read_study, study_bytes, uploaded_study
 from calibration.study.library.use import statistics_in
-from calibration.study.sections.code import FERRY_BORGES, TURKSTRA
+from calibration.study.sections.code import FERRY_BORGES, PERIOD, TURKSTRA, WORST_YEAR
 from calibration.study.sections.members import LOAD_EFFECT
 from calibration.study.sections.statistics import KINDS
 from calibration.study.sections.sweep import TRANSFORMS
@@ -37,6 +37,7 @@ _LOAD_COMBINATIONS = {
     TURKSTRA: "Turkstra: each leads in turn",
     FERRY_BORGES: "Ferry Borges: exact, by integration, for limit states that are linear in the loads",
 }
+_BETA_OF = {PERIOD: "The reference period as a whole", WORST_YEAR: "Its worst year: an annual β"}
 
 
 def show() -> None:
@@ -142,7 +143,7 @@ def _open() -> None:
 def _general(sheets: Sheets) -> Places:
     left, right = st.columns([4, 1])
     left.text_input("Title", **field(sheets, "title"))
-    years = "The years that the variable loads' maxima, and so every β, refer to."
+    years = "The years that the variable loads' maxima refer to, and β too unless it is of the worst year."
     number_field(right, "Reference period (years)", optional=True, help=years, **field(sheets, "reference_period"))
     places: Places = {("reference_period",): st.container()}
     st.text_area("Sources", height=68, **field(sheets, "source"))
@@ -156,7 +157,7 @@ def _statistics(edits: Editing) -> Places:
     explain(
         "*{bias} is mean / nominal; or give the *{fractile} that the nominal value is. *{cov} is standard deviation / "
         "mean, as 0.16. A further row of the same name, with the part *{model}, is its model uncertainty. A changed "
-        "name is carried through the whole study."
+        "name is carried through the whole study. A *{trend}, such as 1 - 0.001*t, multiplies the value at the age t."
     )
     _edit_statistics(edits, "resistances")
     places["resistances",] = st.container()
@@ -165,7 +166,8 @@ def _statistics(edits: Editing) -> Places:
         "A variable load is its maximum in its *{period} (years), or else in the reference period; its *{companion} "
         "row holds when another load leads. *{zero_share} is the share of periods without the load. A *{gev} takes "
         "*{location}, *{scale} and *{xi} in place of bias and cov, a *{student-t} or *{log-t} has *{dof} for *{xi}, "
-        "and a *{hazard} curve takes *{values} and their *{rates} a year, with spaces between the numbers."
+        "and a *{hazard} curve takes *{values} and their *{rates} a year, with spaces between the numbers. "
+        "A load with a period may have a *{trend}."
     )
     _edit_statistics(edits, "loads", kind=Choice(KINDS, _kind))
     sheets["situations"] = with_loads(sheets["situations"], names_of(sheets["loads"]))
@@ -227,6 +229,13 @@ def _code(edits: Editing) -> Places:
         )
         edit_named(edits, "factors", free=Choice((YES, NO), yes_or_no, NO))
         places["code", "factors"] = places["fit",] = st.container()
+    left, right = st.columns([2, 3])
+    stood = "For existing members: a number, or a formula of the situations' columns. The reference period starts then."
+    left.text_input("Years survived", placeholder="none", help=stood, **field(sheets, "survived_years"))
+    right.radio(
+        "β is of", list(_BETA_OF), format_func=_BETA_OF.__getitem__, horizontal=True, **field(sheets, "beta_of")
+    )
+    places["code", "survived_years"] = places["code", "beta_of"] = st.container()
     return places
 
 
