@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 from calibration.dashboard.session import state
-from calibration.dashboard.views import fit_review, situation_views
+from calibration.dashboard.views import fit_review, lifetime_view, situation_views
 from calibration.dashboard.widgets.display import (
     chart,
     explain,
@@ -38,6 +38,7 @@ from calibration.service import jobs
 from calibration.status import OK
 from calibration.study.sections.code import OBJECTIVES
 from calibration.study.study import Study
+from calibration.study.time import assumed_survival, which_beta
 from calibration.wording import counted
 
 _OBJECTIVES = "`squared`: stay close to the target. `lind`: falling short costs more. `cost`: least expected cost."
@@ -101,6 +102,8 @@ def show() -> None:
             with guarded():
                 summary = factor_sets.summary_with(summary, rule, "typed", typed, found)
         _headlines(summary, betas, measure, study.method)
+        if study.has_history:
+            say("β is @, @.", which_beta(study), assumed_survival(study))
     let_charts_draw()
     with right:
         if fitted:
@@ -125,6 +128,8 @@ def show() -> None:
     notices(one for one in warnings if one.kind == METHOD_DIFFERS)
     with guarded():
         situation_views.show(study, rule)
+    with st.container(), guarded():
+        lifetime_view.show(rule)
     if result and "rounded" in sets:
         with for_notes, guarded():  # Last, so that no other part of the page waits for their exact fit.
             fit_review.notes(study, result, is_typing=typed != sets["current"])

@@ -46,6 +46,7 @@ def left_out(study: Study) -> list[str]:
         "members by formula": study.members,
         "relieving loads": relieves,
         "statistics of single situations": study.row_statistics,
+        "time or survival": study.has_history,
     }
     return [words for words, has in parts.items() if has]
 
@@ -171,6 +172,8 @@ def _map(case: Case, today: pd.DataFrame | None) -> None:
     if implied is not None and len(implied):
         span = f"{implied.min():,.3g} to {implied.max():,.3g}"
         text += f" Dots: the g/k for which FORM's β of today's code is optimal, {span}."
+    if state.study().has_history:
+        text += " Today's code has no place here, since its β is with time or survival."
     explain("@", text)
 
 

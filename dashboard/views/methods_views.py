@@ -28,6 +28,12 @@ _VARIABLES = {"name": str, "distribution": str, **dict.fromkeys(_NUMBERS, float)
 def situation() -> None:
     study = state.study()
     require_checks(study)
+    if study.has_history:
+        notice(
+            "These methods solve one limit state at one time, and this study has time or survival. Its β is by "
+            "integration over the years, on the page Assess and fit."
+        )
+        return
     whole = Rule.of(study)
     number = st.number_input("Situation", 1, len(whole), width=200, **state.kept(f"situation_of_{len(whole)}", 1))
     rule = whole.take(np.array([number - 1]))

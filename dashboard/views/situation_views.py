@@ -46,11 +46,14 @@ def show(study: Study, rule: Rule) -> None:
         if name in study.members:
             say("*{Each situation of @}, whose size is @", study.text_of(name), study.members[name].size)
             _tables(situations[rule.names == name].drop(columns=kind_columns), given)
-    explain(
-        "β is by @. α is a variable's share of β, always by FORM: above 0 where more of it is safer, as of a "
-        "strength, and below 0 for an adverse load.",
-        figures.method_name(study.method),
-    )
+    if study.has_history:
+        explain("β is by integration over the years. That has no design point, and so no α.")
+    else:
+        explain(
+            "β is by @. α is a variable's share of β, always by FORM: above 0 where more of it is safer, as of a "
+            "strength, and below 0 for an adverse load.",
+            figures.method_name(study.method),
+        )
     offer_csv("Download the situations (CSV)", assessed)
 
 

@@ -15,9 +15,10 @@ _HELP = "FORM is the fastest, and often errs to the unsafe side. SORM corrects i
 
 def choose_method(study: Study, **widget: Any) -> str:
     """`widget` says where the choice is kept."""
-    if study.is_ferry_borges or study.has_jumps:
+    if study.has_history or study.is_ferry_borges or study.has_jumps:
         st.selectbox("Method", [study.method], disabled=True)
         why = "combines its loads by Ferry Borges" if study.is_ferry_borges else "has a limit state that may jump"
+        why = "has time or survival" if study.has_history else why
         explain(f"The study {why}, which is always by integration.")
         return study.method
     return st.selectbox("Method", METHODS, format_func=method_name, help=_HELP, **widget)
