@@ -25,7 +25,7 @@ from calibration.progress import Progress, silent
 from calibration.spelling import unknown
 from calibration.status import NOT_CONVERGED, OK
 from calibration.study.files.studies import StudyLike, opened
-from calibration.study.inputs import Path, all_inputs
+from calibration.study.inputs import Path, all_inputs, is_whole_years
 from calibration.study.study import Study
 from calibration.warned import with_warnings
 
@@ -166,6 +166,7 @@ def rank_inputs(
         study = by_bias_and_cov(study)
         beta = today.beta
         known = {key: item for key, item in inputs(study).items() if item[0][0] not in ("fit", "reference_period")}
+        known = {key: item for key, item in known.items() if not is_whole_years(study, item[0])}
         for index, (key, (path, value)) in enumerate(known.items()):
             touched = _touched(rule, path)
             shifts = [0.0, 0.0]
