@@ -12,6 +12,7 @@ from calibration.codes.assess import Assessment, assess
 from calibration.codes.check import APPROXIMATE, Check
 from calibration.codes.draft import comes_from_fit, draft, from_fit, step_of, with_step
 from calibration.codes.fit import Calibration, fit
+from calibration.codes.lifetime import lifetime
 from calibration.codes.review.objections import notes_on
 from calibration.codes.review.outside import beta_by_share
 from calibration.codes.rule import Rule
@@ -31,6 +32,12 @@ from calibration.study.study import Study
 CHANGE = 0.1
 """By this share each input is lowered and raised for the ranking."""
 _MOST_TO_RANK = {"form": 400_000, "integration": 300}  # Situations times inputs.
+_DRAWN_BY_YEAR = 4  # Situations, with two lines each.
+
+
+def is_by_years(study: Study) -> bool:
+    """Of a study with time or survival. One that only has `survived` may have no years to tell apart."""
+    return study.is_ageing or any(load.period for load in study.loads.values())
 
 
 @dataclass(frozen=True)
@@ -118,6 +125,22 @@ class Results:
             return None
         table = beta_by_share(self.rule, {"current": self.study.factors, "proposed": self.rounded})
         return table if table["beta_min"].notna().any() else None
+
+    @cached_property
+    def by_year(self) -> pd.DataFrame | None:
+        """Of a few situations from the lowest β to the highest, under the proposed factors if the fit has any."""
+        study = self.study
+        if not (self.today and study.has_history and is_by_years(study) and study.years > 1):
+            return None
+        assert study.code and self.rule
+        beta = self.fitted.situations["beta_rounded"] if self.fitted and self.rounded else self.today.situations["beta"]
+        ranked = np.argsort(beta.to_numpy(), kind="stable")[: beta.count()]
+        if not len(ranked):
+            return None
+        rows = np.unique(ranked[np.linspace(0, len(ranked) - 1, _DRAWN_BY_YEAR).round().astype(int)])
+        code = study.code.replace(situations=self.rule.situations.frame.iloc[rows].assign(weight=1.0))
+        years = lifetime(study.replace(code=code, fit=None, draft=None, vary={}), factors=self.rounded).years
+        return years.assign(situation=rows[years["situation"] - 1] + 1)
 
     @cached_property
     def swept(self) -> Swept | None:

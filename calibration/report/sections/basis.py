@@ -15,6 +15,7 @@ from calibration.report.maths import of_formula
 from calibration.report.results import Results
 from calibration.report.sections.annexes import MOST_SITUATIONS
 from calibration.report.sections.method import has_key
+from calibration.report.sections.over_time import basis_in_time
 from calibration.report.sections.rules import member_formulas
 from calibration.report.tables import FEW, numbered, significant, table
 from calibration.report.words import KEYS, column_words, factor_text, name_words, statistic_words
@@ -36,6 +37,7 @@ def basis(results: Results) -> Iterator[Block]:
     if study.code and results.rule:
         yield from _code(study, study.code, has_clause=bool(results.rounded))
         yield from _situations(results.rule)
+    yield from basis_in_time(study, results.rule)
     for name in study.members:
         yield from member_formulas(name, study)
 
@@ -117,7 +119,8 @@ def _sources(study: Study) -> Iterator[Runs]:
 
 def _code(study: Study, code: Code, has_clause: bool) -> Iterator[Block]:
     """The resistance factors are the same formulas in a clause from the fit, and are not printed again."""
-    yield Heading("Today's code", 2)
+    if code.source or code.combinations or code.factors or code.resistance_factors:
+        yield Heading("Today's code", 2)
     if code.source:
         yield Paragraph(runs("@", code.source))
     if code.combinations:

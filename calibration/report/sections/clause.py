@@ -13,6 +13,7 @@ from calibration.formula.parser import names_in_text
 from calibration.report.blocks import Block, Equation, Heading, Paragraph
 from calibration.report.maths import of_formula, written
 from calibration.report.results import Results
+from calibration.report.sections.over_time import meaning
 from calibration.report.sections.rules import SIGNS, definitions, definitions_in, has_relief, in_words
 from calibration.report.tables import table
 from calibration.report.words import factor_text, joined, size_text
@@ -46,6 +47,8 @@ def _of_fit(results: Results, rule: Rule, factors: dict[str, float], drafted: pd
     combinations = {loads: _combinations_for(rule, loads) for loads in load_sets} if is_combined else {}
 
     yield _scope(study, load_sets)
+    if study.has_history:
+        yield Paragraph([Run("In that calibration "), *meaning(rule)], "clause")
     yield from _resistances(study, resistances)
     for name in members:
         yield from _member(study, name, _needs_least_size(results, rule, name))

@@ -11,6 +11,7 @@ from calibration.report.blocks import Block, Equation, Heading, Paragraph
 from calibration.report.maths import written
 from calibration.report.results import Results
 from calibration.report.sections import target
+from calibration.report.sections.over_time import method_in_time
 from calibration.report.sections.rules import SIGNS, has_relief
 from calibration.report.words import with_symbols, years
 from calibration.study.sections.members import EFFECT
@@ -79,6 +80,10 @@ def _reliability(study: Study, method: str) -> Iterator[Block]:
         "(COV) V; each Θ is a model uncertainty, or 1. @ The reliability index β gives the probability of failure "
         "P_{f} = Φ(−β), and is found by "
     )
+    if study.has_history:
+        yield Paragraph(runs(f"{text}numerical integration over the member's life.", dependence))
+        yield from method_in_time(study)
+        return
     yield Paragraph(runs(f"{text}{_METHODS[method]}.", dependence))
     yield Paragraph(runs("Every β is for @, unless another period is named.", years(study.reference_period)))
     yield from _loads_in_time(study)

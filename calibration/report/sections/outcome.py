@@ -16,6 +16,7 @@ from calibration.notices.review import CROSSES_ONE, FLOOR_MISSED, UNSAFE_OUTSIDE
 from calibration.report.blocks import Block, Figure, Heading, Paragraph
 from calibration.report.cautions import Cautions, listed
 from calibration.report.results import Results
+from calibration.report.sections.over_time import by_year
 from calibration.report.sections.rules import with_design_effect
 from calibration.report.tables import FEW, factor_columns, material_measure, numbered, significant, table
 from calibration.report.words import beta_text, percent
@@ -37,6 +38,7 @@ def on_the_code(results: Results, cautions: Cautions) -> Iterator[Block]:
         yield from _fit(results, results.fitted)
     if results.fitted and results.rounded:
         yield from _alternatives(results, results.fitted)
+    yield from by_year(results)
     yield Heading("Accuracy of β", 2)
     yield from _checks(results, results.today) if results.is_approximate else _error(results, results.today)
     yield from listed(cautions.check, results.study)
@@ -63,7 +65,7 @@ def _today(results: Results, today: Assessment) -> Iterator[Block]:
         "g/k is the cost of failure over the cost of more safety. At the value shown, making these members stronger "
         "would just not pay."
     )
-    if results.method != "form":
+    if results.method != "form" and not study.has_history:
         note += " For g/k, the rise of β with the size is FORM's."
     if study.members:
         note += " A member by formula is priced by its own formula."

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from calibration.codes.rule import Rule
-from calibration.export.typeset import Run, runs
+from calibration.export.typeset import Run, formula, runs
 from calibration.formula.parser import names_in_text
 from calibration.report.blocks import Block, Equation, Heading, Paragraph
 from calibration.report.maths import Maths, of_formula, written
@@ -37,10 +37,13 @@ def member_formulas(name: str, study: Study) -> Iterator[Block]:
     yield Paragraph(
         [Run("Its size is "), *name_words(member.size, study), *runs(", from @ to @. @", lower, upper, member.source)]
     )
+    if member.time:
+        yield Paragraph([Run("Its age in years is "), *formula(member.time, study.symbols), Run(".")])
     fails = "It fails when" if len(member.limit_state) == 1 else "It fails when any of these holds:"
     groups = {
         "The code asks that": [in_words(check, study) + written("≥ 0") for check in member.design],
         fails: [in_words(mode, study) + written("≤ 0") for mode in member.limit_state],
+        "It is known to have survived, in that": [in_words(known, study) + written("> 0") for known in member.survived],
         "Its price is": [in_words(member.price, study)] if member.price else [],
         "In these formulas": definitions(member, member.texts, study),
     }

@@ -11,12 +11,14 @@ from calibration.codes.review.outside import FAR_BELOW
 from calibration.export.review_figures import beta_beyond
 from calibration.export.typeset import Run, Runs, formula, runs
 from calibration.notices.notice import Notice, is_stop
+from calibration.notices.time import WHICH_BETA
 from calibration.report.blocks import Block, Figure, Heading, Items, Paragraph, Table, Title
 from calibration.report.cautions import Cautions
 from calibration.report.results import Results
 from calibration.report.sections import target
+from calibration.report.sections.over_time import meaning, period_words
 from calibration.report.tables import factor_columns, material_measure, table
-from calibration.report.words import STATUSES, beta_text, factor_text, joined, percent, warning_words, years
+from calibration.report.words import STATUSES, beta_text, factor_text, joined, percent, warning_words
 from calibration.status import OK
 from calibration.study.sections.report import Report
 from calibration.wording import counted
@@ -37,10 +39,17 @@ def page_one(results: Results, cautions: Cautions) -> Iterator[Block]:
         yield from _of_sweep(results, results.drafted)
     else:
         yield from _of_assessment(results)
+    if results.rule and _says_which_beta(results):
+        yield Paragraph([*runs("*{Time and survival.} "), *meaning(results.rule)])
     if 0 < len(study.source) <= _LONGEST_SOURCE:
         yield Paragraph(runs("*{Basis.} @", study.source))
     yield from _notes(results, cautions)
     yield from _beyond(results)
+
+
+def _says_which_beta(results: Results) -> bool:
+    """In a paragraph, and not as a note. The sweep's β ignores time, so beside it the notes say both."""
+    return bool(results.study.has_history and results.rule and not results.swept)
 
 
 def _stops(results: Results, stops: list[Notice]) -> Iterator[Block]:
@@ -50,7 +59,8 @@ def _stops(results: Results, stops: list[Notice]) -> Iterator[Block]:
 
 
 def _notes(results: Results, cautions: Cautions) -> Iterator[Block]:
-    notes = [warning_words(notice, results.study) for notice in cautions.decision]
+    said = WHICH_BETA if _says_which_beta(results) else None
+    notes = [warning_words(notice, results.study) for notice in cautions.decision if notice.kind != said]
     for notice in cautions.differences:
         method, difference, side, row = (notice.values[key] for key in ("method", "difference", "side", "row"))
         notes.append(runs("β by @ is up to @ too @, in @.", method, f"{difference:.2f}", side, row))
@@ -138,7 +148,7 @@ def _proposal(results: Results, proposed: dict[str, float]) -> Table:
         [Run(note)],
     ]
     text = "Nominal factors in steps of @, and the reliability index β in @."
-    caption = runs(text, f"{study.fit.step:g}", years(study.reference_period))
+    caption = runs(text, f"{study.fit.step:g}", period_words(study))
     return table(caption, frame, "proposal", joined(filter(None, notes), " "), own)
 
 
@@ -194,7 +204,7 @@ def _today(results: Results) -> Iterator[Block]:
     betas = runs(" the mean β is @ and the least β is @.", beta_text(row["beta_mean"]), beta_text(row["beta_min"]))
     yield Paragraph([*runs("*{Today.} With today's factors"), *_todays_factors(results), *betas])
     frame, headings, note = _reliability(results, ["current"])
-    caption = runs("Today's reliability index β in @.", years(results.study.reference_period))
+    caption = runs("Today's reliability index β in @.", period_words(results.study))
     yield table(caption, frame, "effect", [Run(note)], headings)
 
 

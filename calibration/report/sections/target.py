@@ -17,7 +17,7 @@ def of_fit(results: Results) -> str:
     study, settings = results.study, results.study.fit
     assert settings
     if settings.cost_ratio is not None:
-        aim = f"the least expected cost, at g/k = {settings.cost_ratio:g} in {years(study.reference_period)}"
+        aim = f"the least expected cost, at g/k = {settings.cost_ratio:g} in {years(study.beta_period)}"
     elif isinstance(settings.target_beta, dict):
         kinds = results.rule.kinds_in_use if results.rule else []
         aim = "; ".join(
@@ -35,18 +35,18 @@ def _target(results: Results, given: float | str | None, kind: str | None) -> st
         return _in_periods(results.study, given)
     assert results.rule and results.fitted
     today = common_target(results.rule, results.fitted, kind)
-    return f"today's mean β, {beta_text(np.nan if today is None else today)} in {years(results.study.reference_period)}"
+    return f"today's mean β, {beta_text(np.nan if today is None else today)} in {years(results.study.beta_period)}"
 
 
 def _in_periods(study: Study, beta: float) -> str:
     """A β of the fit's settings in the period that it was given for, and in the study's if that is another."""
     assert study.fit
-    period = study.fit.target_period or study.reference_period
+    period = study.fit.target_period or study.beta_period
     given = f"β = {float(beta)} in {years(period)}"
-    if period == study.reference_period:
+    if period == study.beta_period:
         return given
     converted, _ = in_study_period(study, beta, period)
-    return f"{given}, which is {beta_text(converted)} in {years(study.reference_period)}"
+    return f"{given}, which is {beta_text(converted)} in {years(study.beta_period)}"
 
 
 def of_sweep(results: Results) -> str:
