@@ -20,7 +20,7 @@ def test_page_one_and_the_clause_name_the_survival(roofs):
     words = "β is that of 15 years as a whole, given that the member has already stood for 0 to 60 years"
     assert words in roofs.page_one
     assert f"In that calibration {words}" in roofs.text
-    assert "|timber roof|1 − 0.001" in roofs.text
+    assert "|timber roof|1 - 0.001" in roofs.text
 
 
 def test_no_method_is_described_that_was_not_used(roofs):
@@ -33,12 +33,14 @@ def test_an_annual_beta_is_never_called_that_of_the_period():
     assert "in 25 years" not in weld.text.replace("least annual one in 25 years", "")
 
 
+@pytest.mark.slow
 def test_a_proof_load_stands_on_page_one_and_in_the_basis():
     bridge = Reading(cal.read_study("proof-load"))
     assert "> 0 has held" in bridge.page_one
     assert "It is known to have survived" in bridge.text
 
 
+@pytest.mark.slow
 def test_the_years_drawn_end_at_the_proposals_beta_of_their_own_situations():
     study = cal.read_study("existing-roofs")
     rows = [{"resistance": "timber", "age": 10 * n, "G": 1, "S": 2 - 0.2 * n, "weight": n % 2} for n in range(9)]
