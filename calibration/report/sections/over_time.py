@@ -31,8 +31,10 @@ def period_words(study: Study) -> str:
 
 def _stood(rule: Rule) -> str:
     past = rule.members.values.past
+    if past is None or not past.any():
+        return ""
     least, most = past.min(), past.max()
-    return "" if not most else years(most) if least == most else f"{least:g} to {most:g} years, by the situation"
+    return years(most) if least == most else f"{least:g} to {most:g} years, by the situation"
 
 
 def meaning(rule: Rule) -> Runs:
