@@ -37,6 +37,8 @@ KEYS = {
     "xi": "shape ξ",
     "lower": "lower limit",
     "upper": "upper limit",
+    "survived_years": "years survived",
+    "beta_of": "what β is of",
     "zero_share": "share of periods without load",
     "size_range": "the range of sizes",
     "beta_min": "the floor on β",

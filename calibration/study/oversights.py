@@ -169,7 +169,7 @@ def _loads_left_out(study: Study, situations: Situations) -> Iterator[Notice]:
             missing = [name for name in acting if name not in in_rule]
             if kind in study.resistances or DESIGN_EFFECT in in_rule:
                 undesigned |= dict.fromkeys(missing)
-            elif missing:
+            elif missing and not (study.has_history and missing == acting):  # Such a member is taken as it stands.
                 yield notices.LOAD_NOT_IN_CHECKS(member=kind, loads=", ".join(missing))
         unresisted = [name for name in acting if name not in in_limit_state]
         if unresisted and EFFECT not in in_limit_state:

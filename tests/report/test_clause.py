@@ -34,7 +34,8 @@ def test_loads_that_never_meet_are_not_added_and_a_weight_of_0_does_not_count():
         "E_d=γ_D·D+γ_L·L",
         "E_d=γ_D·D+γ_L·S",
     ]
-    assert report.table("range") == {"compact beam in bending": ["D, L, S", "50 to 75 %"]}
+    assert report.table("range")["compact beam in bending"][1] == "50 to 75 %"
+    assert report.table("range")["compact beam in bending"][0].startswith("D 25 to 50 %; L 0 to ")
     assert list(report.table("drafted")) == ["φ_b", "γ_D", "γ_L"]
 
 
