@@ -103,7 +103,8 @@ def test_the_route_gives_the_years_and_those_left(tmp_path):
 @pytest.mark.parametrize(
     ("name", "old", "new", "words"),
     [
-        ("existing", "period = 1\n", "", ["loads.S.period", "missing"]),
+        ("existing", "period = 1\n", "", ["loads.S.trend", "period"]),
+        ("climate", "period = 1, ", "", ["loads.U.period", "missing"]),
         ("weld", "gamma_Mf*S/z)^3", "gamma_Mf*S/z)^3*t/25", ["design", "age"]),
         ("existing", "1 - 0.001*t", "1 - 0.015*t", ["timber.trend", "negative", "67"]),
         ("existing", "1 + 0.002*t", "sqrt(70 - t)", ["S.trend", "undefined", "71"]),

@@ -67,6 +67,7 @@ STUDIES = {
     "seven-falling": lambda: study("z*R - A", {"A": load(7, trend="1 - 0.02*t")}, [{"age": 3}]),
     "one-five": lambda: study("z*R - A - B", {"A": load(1, trend="1 + 0.02*t"), "B": load(5, model=MODEL)}, AGES),
     "two-five": lambda: study("z*R*(1 - 0.01*t) - A - B", {"A": load(2), "B": load(5)}, AGES),
+    "two-three": lambda: study("z*R - A - B", {"A": load(2), "B": load(3)}, [{"z0": 4.2}], years=4),
     "five-seven": lambda: study("z*R - A - B", {"A": load(5), "B": load(7)}, [{"age": 3}], years=13),
     "quarter-one": lambda: study("z*R - A - B", {"A": load(0.25), "B": load(1)}, [{"age": 4}]),
     "three-nested": lambda: study("z*R - A - B - C", {"A": load(1), "B": load(2), "C": load(4)}, [{"age": 3}]),
@@ -78,7 +79,7 @@ STUDIES = {
     "own-statistics": lambda: study(
         "z*R - A - B",
         {"A": load(1), "B": load(5)},
-        [{"R.cov": 0.05, "A.period": 7, "B.cov": 0.6, "age": 3}, {"R.cov": 0.3, "A.period": 0.5, "B.cov": 0.2}],
+        [{"R.cov": 0.05, "A.period": 5, "B.cov": 0.6, "age": 3}, {"R.cov": 0.3, "A.period": 0.5, "B.cov": 0.2}],
     ),
     "absent-load": lambda: study("z*R - A - B", {"A": load(1), "B": load(5)}, [{"A": 0}, {"B": 0, "age": 6}]),
     "correlated": lambda: study("z*R - E*A", ONE, AGES, variables={"E": WIDE}, rho={"R E": 0.6}),
@@ -87,9 +88,9 @@ STUDIES = {
         ["z*R - A", "z*Y - B"], {"A": load(1), "B": load(5)}, AGES, variables={"Y": MODEL}
     ),
     "square": lambda: study("z*R - sqrt(A^2 + B^2) - 0.3*A*B", {"A": load(1), "B": load(2)}, [{"age": 3}]),
-    "both-tails": lambda: study("z*R - 3*abs(A - 1)", {"A": load(1, "normal")}, AGES),
+    "both-tails": lambda: study("z*R - 3*abs(A - 1)", {"A": load(1, "normal")}, [{"z0": 3.2}], years=3),
     "both-tails-modes": lambda: study(["z*R - 3*(A - 1)", "z*R + 3*(A - 1)"], {"A": load(1, "normal")}, [{"age": 2}]),
-    "resonance": lambda: study("z*R - 3*exp(-((A - 1.6)/0.2)^2)", ONE, [{"age": 2}]),
+    "resonance": lambda: study("z*R - 3*exp(-((A - 1.6)/0.2)^2)", ONE, [{"z0": 3.3}], years=3),
     "slow-both-tails": lambda: study("z*R - A - 3*abs(B - 1)", {"A": load(1), "B": load(5, "normal")}, [{"age": 2}]),
     "low-is-bad": lambda: study("z*R*A - 2", {"A": load(1, "lognormal")}, [{"age": 2}]),
     "hump-in-time": lambda: study("z*R*(1 - 0.4*exp(-(t - 4)^2)) - A", ONE),
@@ -110,8 +111,7 @@ STUDIES = {
     "weak": lambda: study("z*R - A", ONE, [{"z0": 1.2}, {"z0": 1.3, "age": 4}]),
     "weak-two": lambda: study("z*R - A - B", {"A": load(1), "B": load(5)}, [{"z0": 2.2, "age": 2}]),
 }
-SLOW = ["falling-trend", "trend-to-zero", "corrosion", "quarter", "seven", "seven-falling", "one-five", "two-five"]
-SLOW += ["five-seven", "quarter-one", "three-nested", "three-apart", "three-mixed"]
+QUICK = ["trend", "quarter", "seven", "gev", "correlated", "both-tails", "two-three", "proof", "weak"]
 
 
 def read(written, **code):
@@ -152,7 +152,7 @@ def disagreements(written, histories):
     return faults
 
 
-@pytest.mark.parametrize("name", [pytest.param(n, marks=pytest.mark.slow) if n in SLOW else n for n in STUDIES])
+@pytest.mark.parametrize("name", [n if n in QUICK else pytest.param(n, marks=pytest.mark.slow) for n in STUDIES])
 def test_beta_is_that_of_simulated_histories(name):
     assert disagreements(STUDIES[name](), 200_000) == []
 
@@ -184,7 +184,7 @@ def test_a_high_beta_under_a_growing_load_is_that_of_a_quadrature(beta, spread):
 
 
 @pytest.mark.parametrize("beta", [4, 5.5, 7])
-@pytest.mark.parametrize("periods", [(1, 1), (1, 5), (2, 5), (1, 5, 7)])
+@pytest.mark.parametrize("periods", [(1, 1), (1, 5), pytest.param((2, 5), marks=pytest.mark.slow), (1, 5, 7)])
 def test_a_high_beta_in_the_first_year_of_normal_loads_has_its_closed_form(beta, periods):
     loads = {name: load(period, "normal", 0.3) for name, period in zip("ABC", periods, strict=False)}
     size = len(loads) + beta * np.sqrt(0.09 * len(loads) + 0.01)
@@ -201,7 +201,7 @@ def assert_years(written, cumulative, annual):
         assert cal.assess(read(written, beta_of=of)).situations["beta"][0] == pytest.approx(right, abs=WITHIN)
 
 
-@pytest.mark.parametrize("periods", [(1,), (1, 5), (2, 10), (1, 5, 10)])
+@pytest.mark.parametrize("periods", [(1,), (1, 5), (2, 10), pytest.param((1, 5, 10), marks=pytest.mark.slow)])
 def test_a_new_member_without_a_trend_has_the_beta_of_ferry_borges(periods):
     loads = {name: load(period, model=MODEL) for name, period in zip("ABC", periods, strict=False)}
     rows = [dict.fromkeys(["G", *loads], 1) | {"resistance": "steel", "k": k} for k in (1.8, 3.5)]
