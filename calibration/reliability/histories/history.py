@@ -99,7 +99,7 @@ class History:
             weights.append((period, np.exp(log_density(nodes)) * (_NODES[1] - _NODES[0])))
         values[AGE] = np.arange(1.0, life + 1).reshape(-1, *[1] * grids, 1)
         yearly, shape = safe(self.modes, life), (life, *[len(_NODES)] * grids, self.state.cases)
-        steps = _log_steps(start, yearly, self.periods.get(self.inner or "", life), shape)
+        steps = _log_steps(start, yearly, self.periods.get(self.inner, life) if self.inner else 1, shape)
         at_start = np.broadcast_to(np.ravel(start.log_probability), shape[-1])
         log_survival = _running_sums(at_start, _over_grids(steps, weights) if weights else steps)
         return Years(log_survival, _doubt(start, yearly, weights, log_survival))
