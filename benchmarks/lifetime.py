@@ -32,7 +32,7 @@ def simulated(row: dict[str, float]) -> tuple[float, float]:
     snow = {"period": 1, "bias": 0.45, "cov": 0.4, "distribution": "gumbel", "trend": "1 + 0.002*t"}
     snow["model"] = {"bias": 1, "cov": 0.15, "distribution": "lognormal"}
     written = {
-        "reference_period": study.reference_period,
+        "reference_period": study.years,
         "variables": {"R": timber},
         "loads": {"G": {"bias": 1, "cov": 0.1, "distribution": "normal"}, "S": snow},
         "members": {"roof": {"size": "z", "limit_state": "z*R - G - S"}},

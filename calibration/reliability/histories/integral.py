@@ -30,9 +30,8 @@ _WORTH_SETTLING = 8.0  # A single year with a higher β is not worth more points
 _COUNTS = (16, 32, 128, 256, *(4**power for power in range(5, 9)))  # Of each scramble, round by round.
 _MUCH_WORK, _AFTER_MUCH_WORK = 1e6, 0.003  # Of a round of one case, some 20 ms; and the error that then will do.
 _MOST_WORK = 1.5e8  # The next round would take ten seconds.
-_AT_ONCE, _LEAST_POINTS = 150_000, 1_000  # Values in one array, to stay in the cache; and points, for a long life.
+_AT_ONCE = 1_200_000  # Values in one array. With fewer, the threads wait for Python's lock.
 _OTHER_TERMS = 3  # Of `_emphasis`, before those of the steps.
-_MOST_AT_ONCE = 2_000_000
 
 
 class Asked(Enum):
@@ -148,7 +147,7 @@ def _round(history: History, mixture: Mixture, count: int, emphasis: Array) -> t
     sums = _Sums(*np.zeros((4, SCRAMBLES, cases)), *(np.zeros((n, SCRAMBLES, cases)) for n in (steps, steps + 1)))
     moments = Moments(np.zeros(cases), np.zeros(cases), np.zeros((axes, cases)), np.zeros((axes, axes, cases)))
     per_point = (int(history.past.max()) + history.years) * history.nodes + axes
-    points = min(max(_AT_ONCE // per_point, _LEAST_POINTS), max(_MOST_AT_ONCE // per_point, SCRAMBLES))
+    points = max(_AT_ONCE // per_point, SCRAMBLES)
     for index, block in enumerate(slices(count, points // SCRAMBLES)):
         some = shares[..., block].reshape(1 + axes, -1)
         for group in slices(cases, points // some.shape[1]):
