@@ -9,6 +9,7 @@ from calibration.members.outcome import Betas, Details
 _MOVES = {"sorm": 0.01, "integration": 0.1, "importance": 0.2}
 """How far a step should move β, so that the method's own error is a few per cent of that at most."""
 _LEAST_SLOPE = 1.0  # In ln size. It keeps the step short where β is flat, since it bends most there.
+_OVER_TIME = 3.0  # A usual slope, for histories. They have none by FORM, and only a flat one gets a second run.
 _AGREES = 0.1  # A larger share between this slope and FORM's is the sign of a bend, which a one-sided step misses.
 _FORM_SERVES = 0.1  # The β of a plain resistance has no bend. Where FORM's is so near, so is its slope.
 _ALL_TRIED = 200  # Up to so many situations a second run of all costs next to nothing.
@@ -26,7 +27,7 @@ def slopes(members: Members, size: Array, betas: Betas, form: Details, method: s
         return by_form
     scale, beta = members.scale, betas.beta
     here, guess = scale.log(size), by_form * (size + scale.offset)
-    step = _MOVES[method] / np.fmax(np.abs(guess), _LEAST_SLOPE)
+    step = _MOVES[method] / np.fmax(np.abs(guess), _OVER_TIME if members.has_history else _LEAST_SLOPE)
 
     def beside(sign: int, wanted: Array) -> tuple[Array, Array]:
         """ln size and β a step away; the member's own where that is not wanted, out of range or without a β."""
@@ -38,7 +39,8 @@ def slopes(members: Members, size: Array, betas: Betas, form: Details, method: s
         return np.where(np.isnan(found), here, there), np.where(np.isnan(found), beta, found)
 
     def differs(upper: Array, above: Array) -> Array:
-        return ~(np.abs((above - beta) / (upper - here) - guess) <= _AGREES * np.abs(guess))
+        slope = (above - beta) / (upper - here)
+        return ~(slope > _LEAST_SLOPE if members.has_history else np.abs(slope - guess) <= _AGREES * np.abs(guess))
 
     kind, solved = (
         members.values.kind,
