@@ -23,7 +23,6 @@ from calibration.reliability.histories.integral import HIGHEST, Asked, Lifetimes
 from calibration.reliability.integration import EXACT_WITHIN
 from calibration.status import IMPRECISE, NO_DESIGN, NO_FAILURE, OK, UNDEFINED
 from calibration.study.files.studies import StudyLike, opened
-from calibration.study.sections.code import WORST_YEAR
 from calibration.study.study import Study
 
 END_OF_PERIOD = "end of the reference period"
@@ -142,7 +141,7 @@ def _by_year(rule: Rule, found: Lifetimes, status: Array) -> pd.DataFrame:
 
 def _years_left(rule: Rule, found: Lifetimes, status: Array, target: float) -> pd.DataFrame:
     """The whole years before the first whose β is below the target. A rough β counts if it is clear of the target."""
-    years, is_annual = rule.study.years, rule.code.beta_of == WORST_YEAR
+    years, is_annual = rule.study.years, rule.study.is_annual
     half = slice(years, None) if is_annual else slice(years)
     beta, error, status = found.beta[half], found.error[half], status[half]
     is_known = np.isin(status, (OK, NO_FAILURE)) | ((status == IMPRECISE) & (np.abs(beta - target) > error))

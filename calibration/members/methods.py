@@ -17,7 +17,6 @@ from calibration.reliability.design_points.sorm import sorm_beta
 from calibration.reliability.histories.integral import ALL_BUT_IMPOSSIBLE, Asked
 from calibration.reliability.integration import EXACT_WITHIN, FINE, MOST_UNDEFINED, Rigour, exact_betas
 from calibration.reliability.lines.across import Effort
-from calibration.study.sections.code import WORST_YEAR
 
 METHODS = ("form", "sorm", "integration", "importance")
 # A small table can afford the finest integral. A large one aims at half the promised 0.005, and a sampler at all of it.
@@ -51,8 +50,7 @@ class Method(NamedTuple):
 
     def over_the_years(self, branch: Branch) -> Solved:
         """For a yearly branch."""
-        code = branch.patterns[0].parts.study.code
-        asked = Asked.WORST_YEAR if code and code.beta_of == WORST_YEAR else Asked.PERIOD
+        asked = Asked.WORST_YEAR if branch.patterns[0].parts.study.is_annual else Asked.PERIOD
         (beta,), (error,), survival, undefined = lifetimes(branch, asked, self.effort, self.thoroughness)
         is_known = np.isfinite(beta) & ~undefined & (survival >= ALL_BUT_IMPOSSIBLE)
         imprecise = is_known & (error > self.shown_within)

@@ -35,11 +35,6 @@ _MOST_TO_RANK = {"form": 400_000, "integration": 300}  # Situations times inputs
 _DRAWN_BY_YEAR = 4  # Situations, with two lines each.
 
 
-def is_by_years(study: Study) -> bool:
-    """Of a study with time or survival. One that only has `survived` may have no years to tell apart."""
-    return study.is_ageing or any(load.period for load in study.loads.values())
-
-
 @dataclass(frozen=True)
 class Swept:
     """The whole `table`; the one row of the chosen `case`; and the `line` of that case through the load ratios."""
@@ -130,7 +125,7 @@ class Results:
     def by_year(self) -> pd.DataFrame | None:
         """Of a few situations from the lowest β to the highest, under the proposed factors if the fit has any."""
         study = self.study
-        if not (self.today and study.has_history and is_by_years(study) and study.years > 1):
+        if not (self.today and study.has_history and study.is_by_years and study.years > 1):
             return None
         assert study.code and self.rule
         beta = self.fitted.situations["beta_rounded"] if self.fitted and self.rounded else self.today.situations["beta"]

@@ -110,9 +110,19 @@ class StudyContents(Document):
         return "integration" if is_exact else method
 
     @property
+    def is_annual(self) -> bool:
+        """Whether each β is that of the worst year."""
+        return bool(self.code and self.code.beta_of == WORST_YEAR)
+
+    @property
+    def is_by_years(self) -> bool:
+        """Of a study with a history. One that only has `survived` may have no years to tell apart."""
+        return self.is_ageing or any(load.period for load in self.loads.values())
+
+    @property
     def is_ageing(self) -> bool:
         """Whether its years must be told one by one."""
-        by_code = self.code and (self.code.survived_years is not None or self.code.beta_of == WORST_YEAR)
+        by_code = self.code and (self.code.survived_years is not None or self.is_annual)
         return bool(by_code or self._trend_texts or any(member.time for member in self.members.values()))
 
     @property
@@ -132,7 +142,7 @@ class StudyContents(Document):
     @property
     def beta_period(self) -> float | None:
         """The years that each β is for."""
-        return 1.0 if self.code and self.code.beta_of == WORST_YEAR else self.reference_period
+        return 1.0 if self.is_annual else self.reference_period
 
     @cached_property
     def past(self) -> Array:

@@ -10,7 +10,6 @@ from calibration.arrays import Array
 from calibration.errors import InputError, located
 from calibration.formula.expressions import Expression
 from calibration.study.contents import AGE_IN_TRENDS, StudyContents
-from calibration.study.sections.code import WORST_YEAR
 from calibration.study.sections.members import EFFECT, MemberFormulas, names_in
 from calibration.threads import slices
 from calibration.wording import counted, listed
@@ -22,8 +21,7 @@ _WHOLE = 1e-9
 def which_beta(study: StudyContents) -> str:
     """To follow "β is"."""
     period = counted(study.years, "year") if study.reference_period else "the reference period"
-    is_annual = study.code and study.code.beta_of == WORST_YEAR
-    return f"the least annual one in {period}" if is_annual else f"that of {period} as a whole"
+    return f"the least annual one in {period}" if study.is_annual else f"that of {period} as a whole"
 
 
 def assumed_survival(study: StudyContents) -> str:
@@ -40,7 +38,7 @@ def check_time(study: StudyContents, members: Mapping[str, MemberFormulas]) -> N
         for name in names_in(formulas.survived) & {*variable, *([EFFECT] if variable else [])}:
             reason = f"uses {name}, which has no one value in the past. Give the load that was carried a variable."
             raise InputError(reason, "members", member, "survived")
-    if study.is_ageing or any(load.period for load in study.loads.values()):
+    if study.is_by_years:
         require_history(study)
     life = study.past.max() + study.years
     for index, correlation in enumerate(study.correlations):

@@ -29,7 +29,6 @@ from calibration.export.figures import method_name
 from calibration.notices.service import HELD_SIZE_COSTS_MORE, HELD_SIZE_MISSES_TARGET
 from calibration.service import jobs
 from calibration.status import OK
-from calibration.study.sections.code import WORST_YEAR
 from calibration.study.sections.sweep import USUAL_COST_RATIO
 from calibration.study.study import Study
 from calibration.warned import warnings_of
@@ -141,7 +140,7 @@ def _span(values: pd.Series, text: Callable[[float], str]) -> str:
 
 def _headlines(rule: Rule, sizes: pd.DataFrame, aim: Aim) -> None:
     years = f" in {counted(rule.study.reference_period, 'year')}" if rule.study.reference_period else ""
-    years = " in the worst year" if rule.code.beta_of == WORST_YEAR else years
+    years = " in the worst year" if rule.study.is_annual else years
     purpose = "the least expected cost" if aim.cost_ratio else f"β = {sizes['beta_target'].iloc[0]:.2f}{years}"
     for name, group in sizes.assign(weight=rule.weights).groupby(_size_names(rule), sort=False):
         found = group[group["status"] == OK]

@@ -9,7 +9,6 @@ from calibration.dashboard.widgets.number_field import number_field
 from calibration.codes.rule import Rule
 from calibration.export.lifetime_figures import beta_by_year
 from calibration.service import jobs
-from calibration.study.sections.code import WORST_YEAR
 from calibration.study.time import assumed_survival
 
 _UNASKED = 500  # Situations times years. More would hold the page up for seconds.
@@ -23,7 +22,7 @@ def show(rule: Rule) -> None:
     size = "small" if study.has_history and len(rule) * study.years <= _UNASKED else "other"
     if not st.toggle("Work out each year, under today's factors", **state.kept(f"by_year_{size}", size == "small")):
         return
-    kind, fit = "annual" if rule.code.beta_of == WORST_YEAR else "cumulative", study.fit
+    kind, fit = "annual" if rule.study.is_annual else "cumulative", study.fit
     is_comparable = fit and isinstance(fit.target_beta, float) and fit.target_period in (None, study.beta_period)
     usual = fit.target_beta if fit and is_comparable else None
     choice = state.kept(f"years_target_{kind}_{usual}", usual)

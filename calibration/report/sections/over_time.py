@@ -10,23 +10,18 @@ from calibration.export.lifetime_figures import beta_by_year
 from calibration.export.typeset import Run, Runs, formula, runs
 from calibration.report.blocks import Block, Equation, Figure, Heading, Paragraph
 from calibration.report.maths import written
-from calibration.report.results import Results, is_by_years
+from calibration.report.results import Results
 from calibration.report.tables import table
 from calibration.report.words import joined, name_words, years
 from calibration.study.contents import AGE_IN_TRENDS
-from calibration.study.sections.code import WORST_YEAR
 from calibration.study.study import Study
 from calibration.study.time import which_beta
-
-
-def _is_annual(study: Study) -> bool:
-    return bool(study.code and study.code.beta_of == WORST_YEAR)
 
 
 def period_words(study: Study) -> str:
     """To follow "β in"."""
     period = years(study.reference_period)
-    return f"the worst year of {period}" if _is_annual(study) else period
+    return f"the worst year of {period}" if study.is_annual else period
 
 
 def _stood(rule: Rule) -> str:
@@ -70,7 +65,7 @@ def basis_in_time(study: Study, rule: Rule | None) -> Iterator[Block]:
 
 
 def method_in_time(study: Study) -> Iterator[Block]:
-    if is_by_years(study):
+    if study.is_by_years:
         text = (
             "The life is told in whole years, and in the year j the age is j. A load whose period is above a year "
             "keeps each value for so long, from the age 0. Any other variable load stands at its maximum of each year. "
@@ -83,7 +78,7 @@ def method_in_time(study: Study) -> Iterator[Block]:
         "through the first n years. If a is the age at the start of the reference period T,"
     )
     yield Paragraph(runs(text))
-    if _is_annual(study):
+    if study.is_annual:
         yield Equation(written(r'P_{f} = "the largest of" (1 − \frac{S_{n}}{S_{n−1}}),   n = a + 1, …, a + T'))
         yield Paragraph(runs("So every β is annual, and is for a member that has stood until that year."))
     else:
@@ -106,7 +101,7 @@ def by_year(results: Results) -> Iterator[Block]:
         "end of a year. The annual β is that of failure in that year, for a member that has stood until then. The β of "
         "this report is @."
     )
-    yield Paragraph(runs(text, "the least annual one" if _is_annual(rule.study) else "the last cumulative one"))
+    yield Paragraph(runs(text, "the least annual one" if rule.study.is_annual else "the last cumulative one"))
     count = rows["situation"].nunique()
     some = f", for {count} of the {len(rule):,} situations, from the lowest β to the highest" * (count < len(rule))
     caption = runs("β against the age, with @ factors@.", "the proposed" if results.rounded else "today's", some)
