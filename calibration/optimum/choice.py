@@ -45,10 +45,7 @@ def case_of(study: Study) -> Chosen:
 
 def usual_alpha_s(settings: Sweep) -> float:
     """Of the grid, the one nearest to the usual value, whatever their order; NaN for the exact one."""
-    if settings.alpha_s == "exact":
-        return np.nan
-    values = np.sort(values_of(settings.alpha_s))
-    return float(values[np.abs(values - USUAL_ALPHA_S).argmin()])
+    return np.nan if settings.alpha_s == "exact" else _nearest(settings.alpha_s, USUAL_ALPHA_S) or np.nan
 
 
 def choice_warnings(study: Study) -> list[Notice]:
