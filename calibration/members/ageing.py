@@ -11,13 +11,12 @@ from calibration.formula.expressions import Expression
 from calibration.members.branches import Branch
 from calibration.members.points import mode_points
 from calibration.reliability.design_points.points import Points
-from calibration.reliability.design_points.search import Thoroughness
+from calibration.reliability.design_points.search import ROUGHLY, Thoroughness
 from calibration.reliability.histories.history import AGE, History
 from calibration.reliability.histories.integral import Asked, Lifetimes, over_the_years
 from calibration.reliability.lines.across import Effort
 
 _STAGES = np.linspace(0, 1, 4)  # Design points are found in the years T^stage of the period.
-_ROUGHLY = 0.03  # In u. The points only say where to sample.
 
 
 def lifetimes(branch: Branch, asked: Asked, effort: Effort, thoroughness: Thoroughness) -> Lifetimes:
@@ -27,7 +26,7 @@ def lifetimes(branch: Branch, asked: Asked, effort: Effort, thoroughness: Thorou
     life = np.broadcast_to(branch.state.parameters[AGE], branch.state.cases).astype(int)
     periods = {symbol: period for symbol, period in pattern.periods if period < life.max()}
     history = History(branch.state, pattern.modes, pattern.survived, periods, life - years, years)
-    return over_the_years(history, _centres(branch, history, thoroughness._replace(tolerance=_ROUGHLY)), asked, effort)
+    return over_the_years(history, _centres(branch, history, thoroughness._replace(tolerance=ROUGHLY)), asked, effort)
 
 
 def _centres(branch: Branch, history: History, thoroughness: Thoroughness) -> Points:

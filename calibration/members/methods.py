@@ -12,7 +12,7 @@ from calibration.members.branches import Branch
 from calibration.members.in_time import InTime
 from calibration.members.points import ModePoints
 from calibration.probability.extremes import Intermittent
-from calibration.reliability.design_points.search import Thoroughness
+from calibration.reliability.design_points.search import ROUGHLY, Thoroughness
 from calibration.reliability.design_points.sorm import sorm_beta
 from calibration.reliability.histories.integral import ALL_BUT_IMPOSSIBLE, Asked
 from calibration.reliability.integration import EXACT_WITHIN, FINE, MOST_UNDEFINED, Rigour, exact_betas
@@ -110,7 +110,7 @@ ROUGH_INTEGRATION = Method(
     partial(_along_lines, Rigour(_ROUGH, 0, np.inf), np.inf, None),
     False,
     1_000,
-    Thoroughness(tolerance=0.03),
+    Thoroughness(tolerance=ROUGHLY),
     _ROUGH,
     np.inf,
 )

@@ -14,8 +14,6 @@ from calibration.tables.table import Table
 from calibration.tables.table_files import Data, table_of
 from calibration.wording import counted, listed
 
-LEFT_OUT = "Left out"
-"""How the warnings begin that say which rows a result does without. A study keeps them in its `source`."""
 _MOST_BIAS = 5  # No design formula is off by more, but a wrong unit is.
 
 
