@@ -22,7 +22,6 @@ from calibration.codes.remarks import (
 from calibration.codes.rule import Rule
 from calibration.errors import InputError, check_positive
 from calibration.members.least_cost import cheapest_sizes, total_cost
-from calibration.members.methods import ROUGH_INTEGRATION
 from calibration.members.required import Required, required_sizes
 from calibration.notices import code as say
 from calibration.notices.notice import Notice
@@ -109,7 +108,7 @@ def size(
     }
     remarks += on_relief(rule, np.where(np.isnan(current), found.size, np.nan))
     if rule.members.has_history:
-        remarks += on_survival(rule, rule.members.betas(found.size, ROUGH_INTEGRATION).survival)
+        remarks += on_survival(rule, rule.members.betas(found.size, method).survival)
     remarks += on_hazard_curves(rule, found.size, found.beta)
     held = about(rule, results["held_by"] != "", say.SIZE_HELD, lambda row: {"end": results["held_by"][row]})
     warnings = [*rule.warnings(), *notes, *remarks, *held, *_without_a_size(rule, found, target), *check.warnings()]
